@@ -37,16 +37,13 @@ def test_each_file_decodes_as_expected(entry):
         return
     summary = open_recording(path).summary()
     assert "start" not in entry or summary.start[:19] == entry["start"]
-    # Two GENEActiv entries leave out the half second for which the device paused after its first page.
-    paused_s = 0.5 * (summary.gaps_s == [(6, 6.5)])
-    found = vars(summary) | {"duration_s": summary.duration_s - paused_s}
     for key, tolerance in {
         "sample_rate_hz": {"rel": 0.004},
         "duration_s": {"abs": 0.15},
         "first_acc_g": {"abs": 0.001},
     }.items():
         if key in entry:
-            assert found[key] == pytest.approx(entry[key], **tolerance)
+            assert getattr(summary, key) == pytest.approx(entry[key], **tolerance)
 
 
 @pytest.mark.parametrize(("name", "rate_hz", "count"), [("neo", 30, 18_004), ("TAS1H30182785_2019-09-17", 100, 33_000)])
