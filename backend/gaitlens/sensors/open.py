@@ -53,7 +53,7 @@ def _decoder(source: Source, options: ReadOptions, placement: Placement, zips: i
             raise not_a_recording("a zip inside several others")
         return _from_zip(source.stored(), options, placement, zips + 1)
     if head.startswith(_HDF5_MAGIC):
-        from gaitlens.sensors.formats.apdm import Apdm
+        from gaitlens.sensors.formats.apdm import Apdm  # Start-up cost: 0.05 s for h5py.
 
         return Apdm(source.stored(), options, placement)
     if is_cwa(head):

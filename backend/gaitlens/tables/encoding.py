@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Iterable, Iterator
 
+from charset_normalizer import from_bytes
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -88,11 +90,9 @@ def _wide_encoding(content: bytes) -> str | None:
 def _code_page(content: bytes) -> str:
     words = re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", content[: 2**20])[:2000]
     letters = b"".join(words)
-    if len(letters) > 3 and sum(byte >= 0x80 for byte in letters) > 0.7 * len(letters) > 1.1 * len(words):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(b" ".join(words), cp_isolation=_OTHER_CODE_PAGES).best():
-            return best.encoding
+    not_latin = len(letters) > 3 and sum(byte >= 0x80 for byte in letters) > 0.7 * len(letters) > 1.1 * len(words)
+    if not_latin and (best := from_bytes(b" ".join(words), cp_isolation=_OTHER_CODE_PAGES).best()):
+        return best.encoding
     return min(_LATIN_CODE_PAGES, key=lambda page: sum(_oddness(word.decode(page, "replace")) for word in words))
 
 

@@ -84,7 +84,7 @@ def sheets(file: StoredFile) -> list[Source]:
 
 @contextmanager
 def _opened(file: StoredFile) -> Iterator[Any]:
-    import openpyxl
+    import openpyxl  # Start-up cost: 0.14 s, which only workbooks need to pay.
 
     warnings.filterwarnings("ignore", module="openpyxl")
     with file.open() as content:

@@ -18,9 +18,9 @@ from gaitlens.sensors.text.units import (
     DPS_PER_UNIT,
     G_PER_UNIT,
     Values,
+    infer_acc_unit,
+    infer_gyr_unit,
     quaternion_of,
-    settle_acc_unit,
-    settle_gyr_unit,
     with_gravity,
 )
 
@@ -65,7 +65,7 @@ class TextDecoder(Decoder):
         )
         self._scales = np.ones(left + right or 3 + 3 * self.header.has_gyroscope)
         if not self.header.is_insole:
-            self._settle_units(table, options)
+            self._scale_to_units(table, options)
 
     def chunks(self, findings: Findings) -> Iterator[Chunk]:
         chunks = self._measured(findings)
@@ -133,7 +133,7 @@ class TextDecoder(Decoder):
             rotation[blank] = interpolated(times_s[blank], times_s[given], rotation[given])
         return rotation
 
-    def _settle_units(self, table: NamedTable, options: ReadOptions) -> None:
+    def _scale_to_units(self, table: NamedTable, options: ReadOptions) -> None:
         probe, measured = [], 0
         for _, values in self._unscaled(Findings()):
             probe.append(values[(np.abs(values) < _LARGEST_VALUE).all(axis=1) & ~all_zero(values)])
@@ -150,7 +150,7 @@ class TextDecoder(Decoder):
 
         acc_unit = options.acc_unit or stated("acc") or stated("free") or self._maker.acc_unit
         try:
-            acc_unit, notices = settle_acc_unit(values[:, :3], self.header.rate_hz, acc_unit, table.preview)
+            acc_unit, notices = infer_acc_unit(values[:, :3], self.header.rate_hz, acc_unit, table.preview)
         except InputError as error:
             # Such a device cannot leave gravity out, so these first seconds are odd. The summary judges the whole.
             if error.code != "no_gravity" or not self._maker.always_has_gravity:
@@ -161,7 +161,7 @@ class TextDecoder(Decoder):
         if self.header.has_gyroscope:
             in_radians = "dq" in self._columns or self._gyroscope
             gyr_unit = "rad/s" if in_radians else options.gyr_unit or stated("gyr") or self._maker.gyr_unit
-            gyr_unit, more = settle_gyr_unit(values[:, 3:], acc_g, gyr_unit, table.preview)
+            gyr_unit, more = infer_gyr_unit(values[:, 3:], acc_g, gyr_unit, table.preview)
             self._scales[3:] = DPS_PER_UNIT[gyr_unit]
             notices += more
         if self._maker.format in ("sensor-logger", "phyphox") and _is_gravity_alone(acc_g):

@@ -74,13 +74,13 @@ def find_time_column(names: Names, head: Head, order: DateOrder | None, preview:
         written_in = (dates[0], at)  # type: ignore[assignment]
         cells = [f"{day} {time}" for day, time in zip(head.column(dates[0]), cells, strict=False)]
     example = max(cells[:3], key=_has_date)
-    order = settle_order([*cells[:3], *cells[-3:]], order, preview)
+    order = resolve_date_order([*cells[:3], *cells[-3:]], order, preview)
     moment = parse_moment(example, order)
     offset_s = moment.utc_offset_s if moment else None
     return TimeColumn(at, name, "s", False, written_in, _has_date(example), order, offset_s)
 
 
-def settle_order(dates: list[str], order: DateOrder | None, preview: Preview) -> DateOrder:
+def resolve_date_order(dates: list[str], order: DateOrder | None, preview: Preview) -> DateOrder:
     """What the dates prove comes first, since a spreadsheet rewrites them without changing the header."""
     if len(proven := proven_orders(dates)) == 1:
         return proven.pop()

@@ -15,7 +15,7 @@ from gaitlens.sensors.text.head import EXPORT_ADVICE, filled_width, read_head
 from gaitlens.sensors.text.makers import recognise
 from gaitlens.sensors.text.row_clock import RowClock
 from gaitlens.sensors.text.time_columns import find_time_column
-from gaitlens.sensors.text.timing import settle_timing
+from gaitlens.sensors.text.timing import infer_timing
 from gaitlens.tables.source import Source
 from gaitlens.tables.table import normalise_header
 
@@ -77,7 +77,7 @@ class TimedTable:
                 chosen = choose_sensor(labels, options.sensor, placement, table.preview)
                 self._sensor, self.notices = found[chosen], chosen_notices(labels[chosen], labels)
                 self.probe = self._own(self.probe)
-        self.timing = settle_timing(time, self.probe, table.maker, options, table.preview)
+        self.timing = infer_timing(time, self.probe, table.maker, options, table.preview)
 
     def batches(self, findings: Findings) -> Iterator[tuple[Times, Batch]]:
         clock, rows, all_rows = RowClock(self.timing, findings), 0, 0

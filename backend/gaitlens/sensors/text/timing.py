@@ -15,7 +15,7 @@ from gaitlens.sensors.recording import ReadOptions
 from gaitlens.sensors.text.cells import Batch
 from gaitlens.sensors.text.makers import Maker
 from gaitlens.sensors.text.stamps import stamp_s
-from gaitlens.sensors.text.time_columns import TimeColumn, settle_order
+from gaitlens.sensors.text.time_columns import TimeColumn, resolve_date_order
 
 _UNIT_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _YEARS_2000_TO_2100_S = (9.4e8, 4.1e9)
@@ -42,13 +42,13 @@ class Timing:
     notices: tuple[Notice, ...] = ()
 
 
-def settle_timing(column: TimeColumn | None, probe: Batch, maker: Maker, options: ReadOptions, ask: Preview) -> Timing:
+def infer_timing(column: TimeColumn | None, probe: Batch, maker: Maker, options: ReadOptions, ask: Preview) -> Timing:
     timing = _from_column(column, probe, maker, options, ask)
     if timing.dated or maker.start_s is None:
         return timing
     start_s = maker.start_s
     if maker.start_date is not None:
-        order = settle_order([maker.start_date], options.date_order or maker.date_order, ask)
+        order = resolve_date_order([maker.start_date], options.date_order or maker.date_order, ask)
         start_s += stamp_s(maker.start_date, order, None)
     if not start_s > 1e8:
         return timing

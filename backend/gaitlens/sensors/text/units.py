@@ -20,7 +20,7 @@ _FASTEST_RAD_S = 40.0
 """Above the range of wearable gyroscopes, 2,000 deg/s."""
 
 
-def settle_acc_unit(acc: Values, rate_hz: float, stated: str | None, ask: Preview) -> tuple[str, list[Notice]]:
+def infer_acc_unit(acc: Values, rate_hz: float, stated: str | None, ask: Preview) -> tuple[str, list[Notice]]:
     """Gravity is what remains when movement is averaged out, and it must come to 1 g."""
     window = min(round(_WINDOW_S * rate_hz), len(acc))
     means = np.linalg.norm(acc[: len(acc) // window * window].reshape(-1, window, 3).mean(axis=1), axis=1)
@@ -51,7 +51,7 @@ def settle_acc_unit(acc: Values, rate_hz: float, stated: str | None, ask: Previe
     )
 
 
-def settle_gyr_unit(gyr: Values, acc_g: Values, stated: str | None, ask: Preview) -> tuple[str, list[Notice]]:
+def infer_gyr_unit(gyr: Values, acc_g: Values, stated: str | None, ask: Preview) -> tuple[str, list[Notice]]:
     """A moving body turns at tens to hundreds of deg/s, which is never more than about 10 rad/s."""
     peak = float(np.quantile(np.linalg.norm(gyr, axis=1), 0.99))
     moving = float(np.linalg.norm(acc_g, axis=1).std()) > _MOVING_G
