@@ -103,6 +103,8 @@ class RecordingSummary:
     """Spans in which the device slept because it lay still."""
     damaged_blocks: int = 0
     clipped_share: float = 0.0
+    handedness_known: bool = True
+    """False where acceleration may have Apple's opposite sign. That mirrors the body, so no side can be named."""
 
 
 class Recording(ABC):
