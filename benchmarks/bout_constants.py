@@ -14,7 +14,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.reference_sets import SHARED, load_scorer, settings_of
-from gaitlens.analysis.daily_life.walking import Walked, list_bouts
+from gaitlens.analysis.daily_life.walking import WalkingBouts, list_bouts
 from gaitlens.common import Json
 from gaitlens.gait.trunk import bouts
 from gaitlens.gait.trunk.bout_measures import measure_stretches
@@ -42,7 +42,7 @@ def stretches_of(name: str, case: Json) -> list[Stretch]:
 def detect(case: Json, stretches: list[Stretch]) -> Json:
     settings = settings_of(case)
     measures = measure_stretches(stretches, pendulum_length_m(settings.height_cm, settings.sensor_height_cm))
-    return {"bouts": [asdict(bout) for bout in list_bouts(Walked.gather([measures]).bouts, [])]}
+    return {"bouts": [asdict(bout) for bout in list_bouts(WalkingBouts.gather([measures]).bouts, [])]}
 
 
 def main() -> None:

@@ -75,7 +75,7 @@ class CountFilter:
         """Pieces of (first epoch, counts by epoch and axis). Pieces that share an epoch add up."""
         pieces = []
         if self._last is None:
-            self._settle_on(acc_g[0])
+            self._start_filters_at(acc_g[0])
         elif first_sample > self._next_sample:
             # As ActiLife does through idle sleep, hold the last sample.
             held = min(first_sample - self._next_sample, round(_SETTLING_S * self._rate_hz))
@@ -84,7 +84,7 @@ class CountFilter:
         self._last, self._next_sample = acc_g[-1].copy(), first_sample + len(acc_g)
         return pieces
 
-    def _settle_on(self, acc_g: Samples) -> None:
+    def _start_filters_at(self, acc_g: Samples) -> None:
         """Start as if the sensor had always lain so, lest gravity count as a jolt."""
         self._run(0, np.tile(acc_g, (round(_SETTLING_S * self._rate_hz), 1)))
         self._pending[:] = 0

@@ -26,7 +26,7 @@ LEAST_SD_MG = 2.0
 """Half a step of an ActiGraph's converter. Idle sleep is exactly zero, on which a Gaussian would shrink without end."""
 _PRIOR_COUNT = 0.01
 """Keeps a transition that was never seen possible."""
-_SETTLED_NATS_PER_EPOCH = 1e-5
+_CONVERGED_NATS_PER_EPOCH = 1e-5
 _MOST_ITERATIONS = 200
 _TRIAL_ITERATIONS = 10
 _WARM_UP_EPOCHS = 60_000
@@ -125,7 +125,7 @@ def _climb(
         for iteration in range(iterations + 1):
             on_step()
             expected = reduce(add, pool.map(partial(expectation, model), shares))
-            converged = expected.log_likelihood - before < _SETTLED_NATS_PER_EPOCH * epochs
+            converged = expected.log_likelihood - before < _CONVERGED_NATS_PER_EPOCH * epochs
             if converged or iteration == iterations:
                 break
             model, before = _maximise(model, expected, keep_levels), expected.log_likelihood

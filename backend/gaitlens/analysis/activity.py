@@ -59,8 +59,8 @@ def analyze_activity(
         found |= _cut_point_outcomes(series.seconds_within(described), per_min, len(valid))
         found[catalogue.WEEKEND_DIFFERENCE.key] = _weekend_difference(week_parts)
     no_day = "No day was worn for long enough to count." if overall.wear_s else "The sensor was not worn."
-    settled = {outcome.key: found.get(outcome.key, no_day) for outcome in catalogue.OUTCOMES}
-    outcomes = _given(settled)
+    value_or_reason = {outcome.key: found.get(outcome.key, no_day) for outcome in catalogue.OUTCOMES}
+    outcomes = _given(value_or_reason)
     few_days = f"From fewer than {_ENOUGH_DAYS} valid days, which may not be typical."
     return ActivityAnalysis(
         activity={
@@ -73,7 +73,7 @@ def analyze_activity(
         },
         days=[_with_activity(day, series, per_min) for day in days],
         outcomes=outcomes,
-        withheld={key: value for key, value in settled.items() if isinstance(value, str)},
+        withheld={key: value for key, value in value_or_reason.items() if isinstance(value, str)},
         uncertain=dict.fromkeys(outcomes, few_days) if len(valid) < _ENOUGH_DAYS else {},
         warnings=_model_warnings(model),
     )

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from gaitlens.analysis.activity import analyze_activity
 from gaitlens.analysis.daily_life import trust
-from gaitlens.analysis.daily_life.days import AMOUNT_KEYS, WINDOW_KEYS, Settled, list_days, settle_recording
+from gaitlens.analysis.daily_life.days import AMOUNT_KEYS, WINDOW_KEYS, RecordingOutcomes, list_days, recording_outcomes
 from gaitlens.analysis.daily_life.scan import scan_recording
-from gaitlens.analysis.daily_life.walking import Walked, average_strides, list_bouts, list_events
+from gaitlens.analysis.daily_life.walking import WalkingBouts, average_strides, list_bouts, list_events
 from gaitlens.analysis.result import Calibration, Detail, Mounting, Result, Trust
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Progress, Span, no_progress
@@ -54,33 +54,33 @@ def analyze_recording(
     summary = recording.summary()
     clock = read_clock(summary, worn_in, set_in)
 
-    found = Walked.gather(scan.measures)
+    found = WalkingBouts.gather(scan.measures)
     wear_s = correct_wear(find_wear(scan.postures, summary, found.spans_s), corrections, summary)
-    walked = found.inside(wear_s)
-    bouts = list_bouts(walked.bouts, not_worn_s)
-    days = list_days(clock, summary.duration_s, scan.postures.start_s, wear_s, walked, bouts)
+    walking = found.inside(wear_s)
+    bouts = list_bouts(walking.bouts, not_worn_s)
+    days = list_days(clock, summary.duration_s, scan.postures.start_s, wear_s, walking, bouts)
     valid_s = union((day.start_s, day.end_s) for day in days if day.valid)
-    counted = walked.inside(valid_s) if valid_s else walked
-    gait = settle_recording(days, counted, worn=bool(wear_s))
+    counted = walking.inside(valid_s) if valid_s else walking
+    gait = recording_outcomes(days, counted, worn=bool(wear_s))
 
     mountings = [
-        Mounting(start_s=round(start_s, 3), description=words) for start_s, words in find_mountings(walked.bouts)
+        Mounting(start_s=round(start_s, 3), description=words) for start_s, words in find_mountings(walking.bouts)
     ]
     other_rhythm_s = sum(batch.other_rhythm_s for batch in scan.measures)
     warnings = [
         *summary.warnings,
         *clock.notices,
         *trust.wear_notices(days, corrected=bool(corrections)),
-        *trust.walking_notices(walked, mountings, other_rhythm_s, sum(day.wear_s for day in days)),
+        *trust.walking_notices(walking, mountings, other_rhythm_s, sum(day.wear_s for day in days)),
         *trust.gravity_notices(gravity),
         *trust.rate_notices(summary.sample_rate_hz),
     ]
-    doubts = trust.doubts(walked, summary.sample_rate_hz)
+    doubts = trust.doubts(walking, summary.sample_rate_hz)
     gait.uncertain.update({key: reason for key, reason in doubts.items() if key in gait.outcomes})
-    if on_limb := trust.share_worn_as(walked, "limb") > 0.5:
+    if on_limb := trust.share_worn_as(walking, "limb") > 0.5:
         amounts = _amounts(gait.outcomes)
         withheld = gait.withheld | dict.fromkeys(WINDOW_KEYS, trust.ON_A_LIMB)
-        gait = Settled(amounts, withheld, dict.fromkeys(amounts, trust.ON_A_LIMB))
+        gait = RecordingOutcomes(amounts, withheld, dict.fromkeys(amounts, trust.ON_A_LIMB))
         days = [replace(day, outcomes=_amounts(day.outcomes)) for day in days]
         bouts = [replace(bout, walking_speed_mps=None, speed_uncertain=False) for bout in bouts]
 
@@ -95,7 +95,7 @@ def analyze_recording(
         withheld=gait.withheld | activity.withheld,
         uncertain=gait.uncertain | activity.uncertain | misplaced,
         bouts=bouts,
-        events=list_events(walked, counted),
+        events=list_events(walking, counted),
         days=activity.days,
         activity=activity.activity,
         trust=Trust(

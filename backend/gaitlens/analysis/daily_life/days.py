@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaitlens.analysis.catalogue import daily_life as catalogue
-from gaitlens.analysis.daily_life.walking import Walked
+from gaitlens.analysis.daily_life.walking import WalkingBouts
 from gaitlens.analysis.result import Bout, Day
 from gaitlens.common import Span
 from gaitlens.gait.trunk.quality import Values
@@ -24,24 +24,24 @@ WINDOW_KEYS = tuple(outcome.key for outcome in catalogue.OUTCOMES if outcome.key
 
 
 @dataclass(frozen=True)
-class Settled:
+class RecordingOutcomes:
     outcomes: dict[str, float]
     withheld: dict[str, str]
     uncertain: dict[str, str]
 
 
 def list_days(
-    clock: Clock, duration_s: float, measured_s: Values, wear_s: list[Span], walked: Walked, bouts: list[Bout]
+    clock: Clock, duration_s: float, measured_s: Values, wear_s: list[Span], walking: WalkingBouts, bouts: list[Bout]
 ) -> list[Day]:
     """`measured_s` are times at which there are samples."""
-    strikes_s = np.concatenate([[], *(bout.heel_strikes_s for bout in walked.bouts)])
+    strikes_s = np.concatenate([[], *(bout.heel_strikes_s for bout in walking.bouts)])
     bouts_s = [(bout.start_s, bout.end_s) for bout in bouts]
     days = []
     for day in _local_days(clock, duration_s, measured_s):
         worn_s = round(float(seconds_inside(wear_s, day.start_s, day.end_s)), 3)
         valid = worn_s >= VALID_WEAR_H * 3600
-        in_day = (walked.window_starts_s >= day.start_s) & (walked.window_starts_s < day.end_s)
-        outcomes = _window_means({key: values[in_day] for key, values in walked.windows.items()})
+        in_day = (walking.window_starts_s >= day.start_s) & (walking.window_starts_s < day.end_s)
+        outcomes = _window_means({key: values[in_day] for key, values in walking.windows.items()})
         if valid:
             # A walk across noon gives each day its share of time and steps, and is the longest of the day it began in.
             begun = [bout for bout in bouts if day.start_s <= bout.start_s < day.end_s]
@@ -99,7 +99,7 @@ def _window_means(windows: dict[str, Values]) -> dict[str, float]:
     return {key: float(values.mean()) for key, values in finite.items() if len(values)}
 
 
-def settle_recording(days: list[Day], counted: Walked, *, worn: bool) -> Settled:
+def recording_outcomes(days: list[Day], counted: WalkingBouts, *, worn: bool) -> RecordingOutcomes:
     """Means over the valid days. Without one there are no amounts, and the rest are means over all windows."""
     valid = [day for day in days if day.valid]
     outcomes = {key: float(np.mean([day.outcomes[key] for day in valid])) for key in AMOUNT_KEYS if valid}
@@ -125,10 +125,10 @@ def settle_recording(days: list[Day], counted: Walked, *, worn: bool) -> Settled
         no_quality = _why_no_quality(counted)
     withheld = {key: no_amount for key in AMOUNT_KEYS if key not in outcomes}
     withheld |= {key: no_quality for key in WINDOW_KEYS if key not in outcomes}
-    return Settled(outcomes, withheld, uncertain)
+    return RecordingOutcomes(outcomes, withheld, uncertain)
 
 
-def _why_no_quality(counted: Walked) -> str:
+def _why_no_quality(counted: WalkingBouts) -> str:
     if not counted.bouts:
         return "No walking was found."
     if not len(counted.window_starts_s):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gaitlens.analysis.daily_life.days import ENOUGH_DAYS, VALID_WEAR_H, WINDOW_KEYS
-from gaitlens.analysis.daily_life.walking import Walked
+from gaitlens.analysis.daily_life.walking import WalkingBouts
 from gaitlens.analysis.result import Day, Mounting
 from gaitlens.gait.trunk.wearing import Wearing
 from gaitlens.problems import Notice
@@ -22,19 +22,19 @@ _NOTABLE_S = 60.0
 _RIGHT_PLACE = "Check that it was worn snugly on the hip or lower back."
 
 
-def share_worn_as(walked: Walked, *kinds: Wearing) -> float:
+def share_worn_as(walking: WalkingBouts, *kinds: Wearing) -> float:
     """Of the walking that lasted long enough to judge."""
-    judged = [bout for bout in walked.bouts if bout.wearing != "trunk" or len(bout.window_starts_s)]
+    judged = [bout for bout in walking.bouts if bout.wearing != "trunk" or len(bout.window_starts_s)]
     found_s = sum(bout.end_s - bout.start_s for bout in judged if bout.wearing in kinds)
     return found_s and found_s / sum(bout.end_s - bout.start_s for bout in judged)
 
 
-def doubts(walked: Walked, rate_hz: float) -> dict[str, str]:
+def doubts(walking: WalkingBouts, rate_hz: float) -> dict[str, str]:
     """The gait outcomes that the recording as a whole makes less certain, with the reason."""
     found: dict[str, str] = {}
     if rate_hz < LOW_RATE_HZ:
         found |= {key: _low_rate_reason(rate_hz) for key in WINDOW_KEYS if key not in _RATE_FREE_KEYS}
-    if share_worn_as(walked, "limb", "doubtful") > 0.5:
+    if share_worn_as(walking, "limb", "doubtful") > 0.5:
         found |= dict.fromkeys(WINDOW_KEYS, _DOUBTFUL_PLACE)
     return found
 
@@ -73,15 +73,15 @@ def wear_notices(days: list[Day], *, corrected: bool) -> Iterator[Notice]:
 
 
 def walking_notices(
-    walked: Walked, mountings: list[Mounting], other_rhythm_s: float, wear_s: float
+    walking: WalkingBouts, mountings: list[Mounting], other_rhythm_s: float, wear_s: float
 ) -> Iterator[Notice]:
-    walking_s = sum(end_s - start_s for start_s, end_s in walked.spans_s)
-    if wear_s and not walked.bouts:
+    walking_s = sum(end_s - start_s for start_s, end_s in walking.spans_s)
+    if wear_s and not walking.bouts:
         yield Notice("no_walking", f"No walking was found while the sensor was worn. {_RIGHT_PLACE}", "serious")
-    if (share := share_worn_as(walked, "limb")) > 0.5:
+    if (share := share_worn_as(walking, "limb")) > 0.5:
         message = f"The sensor swung like a limb, as on an ankle, a wrist or in a pocket. {_RIGHT_PLACE}"
         yield Notice("wrong_placement", message, "serious")
-    elif share_worn_as(walked, "limb", "doubtful") > 0.5:
+    elif share_worn_as(walking, "limb", "doubtful") > 0.5:
         yield Notice("wrong_placement", f"{_DOUBTFUL_PLACE} {_RIGHT_PLACE}")
     elif share > 0.1:
         message = f"In {share:.0%} of the walking the sensor swung like a limb; only its time and steps count."

@@ -18,7 +18,7 @@ _FEWEST_STRIDES_FOR_CURVE = 5
 
 
 @dataclass(frozen=True)
-class Walked:
+class WalkingBouts:
     """Bouts in time order, with the outcomes of their windows."""
 
     bouts: list[MeasuredBout]
@@ -26,7 +26,7 @@ class Walked:
     windows: dict[str, Values]
 
     @classmethod
-    def gather(cls, batches: list[Measures]) -> "Walked":
+    def gather(cls, batches: list[Measures]) -> "WalkingBouts":
         bouts = [bout for batch in batches for bout in batch.bouts]
         parts = [batch.windows for batch in batches if batch.windows]
         windows = {key: np.concatenate([part[key] for part in parts]) for key in (parts[0] if parts else ())}
@@ -37,15 +37,17 @@ class Walked:
     def spans_s(self) -> list[Span]:
         return [(bout.start_s, bout.end_s) for bout in self.bouts]
 
-    def inside(self, spans_s: list[Span]) -> "Walked":
+    def inside(self, spans_s: list[Span]) -> "WalkingBouts":
         """The bouts that lie mostly in the spans."""
         starts_s, ends_s = np.array(self.spans_s).reshape(-1, 2).T
         return self._only(seconds_inside(spans_s, starts_s, ends_s) > (ends_s - starts_s) / 2)
 
-    def _only(self, kept: np.ndarray) -> "Walked":
+    def _only(self, kept: np.ndarray) -> "WalkingBouts":
         rows = np.repeat(kept, np.array([len(bout.window_starts_s) for bout in self.bouts], int))
         bouts = [bout for bout, keep in zip(self.bouts, kept.tolist(), strict=True) if keep]
-        return Walked(bouts, self.window_starts_s[rows], {key: values[rows] for key, values in self.windows.items()})
+        return WalkingBouts(
+            bouts, self.window_starts_s[rows], {key: values[rows] for key, values in self.windows.items()}
+        )
 
 
 def list_bouts(measured: list[MeasuredBout], not_worn_s: list[Span]) -> list[Bout]:
@@ -73,7 +75,7 @@ def _joined(parts: list[MeasuredBout]) -> Bout:
     )
 
 
-def list_events(worn: Walked, counted: Walked) -> Events:
+def list_events(worn: WalkingBouts, counted: WalkingBouts) -> Events:
     """Every heel strike; those of days that were left out are marked unused."""
     counted_starts_s = {bout.start_s for bout in counted.bouts}
     heel_strikes: list[Event] = []
@@ -88,9 +90,9 @@ def list_events(worn: Walked, counted: Walked) -> Events:
     return Events(heel_strikes=heel_strikes)
 
 
-def average_strides(walked: Walked) -> list[StrideCurve]:
+def average_strides(walking: WalkingBouts) -> list[StrideCurve]:
     """From one right heel strike to the next, over the steady bouts."""
-    sums = [bout.curve_sums for bout in walked.bouts if bout.curve_sums is not None]
+    sums = [bout.curve_sums for bout in walking.bouts if bout.curve_sums is not None]
     if sum(part[0, 0, 0] for part in sums) < _FEWEST_STRIDES_FOR_CURVE:
         return []
     count, total, squares = sum(sums, np.zeros(sums[0].shape))

@@ -26,7 +26,7 @@ _REGULAR_ENOUGH_TO_PLACE = 0.55
 _MARGIN_SAMPLES = 50
 _STRIKE_BEFORE_BOUT_S = 0.15
 _UNSTEPPED_SAMPLES = 250
-_SETTLING_S = 0.3
+_STOPPING_S = 0.3
 _FEWEST_STRIKES = 5
 _FEWEST_STRIDES_IN_WINDOW = 4
 _ODD_STRIDE = 0.3
@@ -108,9 +108,9 @@ def _measure_bout(
         return None
 
     # A jolt or two without a heel strike is getting up or sitting down; more than that are steps too faint to time.
-    first_strike, settled = int(strikes_s[0] * RATE_HZ), int((strikes_s[-1] + _SETTLING_S) * RATE_HZ)
+    first_strike, stopped = int(strikes_s[0] * RATE_HZ), int((strikes_s[-1] + _STOPPING_S) * RATE_HZ)
     start = first_strike if first_strike - start < _UNSTEPPED_SAMPLES else start
-    end = settled if 0 < end - settled < _UNSTEPPED_SAMPLES else end
+    end = stopped if 0 < end - stopped < _UNSTEPPED_SAMPLES else end
     count = (end - start) // WINDOW_SAMPLES
     # Centred, so that what is left over is the starting and the stopping.
     first = start + (end - start) % WINDOW_SAMPLES // 2
