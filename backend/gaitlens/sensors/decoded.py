@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gaitlens.common import Span
 from gaitlens.problems import Notice
 from gaitlens.sensors.recording import Samples
+from gaitlens.sensors.temperature import TemperatureLog
 from gaitlens.tables.source import Reading
 
 Times = NDArray[np.float64]
@@ -73,6 +74,7 @@ class Findings:
     """Start and end, where the file covers more time than its samples do."""
     idle_sleep_s: list[Span] = field(default_factory=list)
     """A gap that begins in one of these spans is idle sleep."""
+    temperatures: TemperatureLog = field(default_factory=TemperatureLog)
     notices: list[Notice] = field(default_factory=list)
 
 

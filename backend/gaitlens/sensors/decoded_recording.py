@@ -10,6 +10,7 @@ from gaitlens.sensors.grid import on_grid
 from gaitlens.sensors.limits import check_rate
 from gaitlens.sensors.recording import Block, ReadOptions, Recording, RecordingSummary, Samples
 from gaitlens.sensors.summary import SampleTally, parse_start, summarise
+from gaitlens.sensors.temperature import Temperatures
 from gaitlens.sensors.timeline import Run, Timeline
 
 _LONGEST_BLOCK_S = 3600
@@ -22,6 +23,7 @@ class DecodedRecording(Recording):
         self._options = options
         self._start = parse_start(options.start)
         self._summary: RecordingSummary | None = None
+        self._temperatures = Temperatures()
 
     def blocks(self, progress: Progress = no_progress) -> Iterator[Block]:
         header, findings = self.decoder.header, Findings()
@@ -42,6 +44,10 @@ class DecodedRecording(Recording):
         assert self._summary is not None
         return self._summary
 
+    def temperatures(self) -> Temperatures:
+        self.summary()
+        return self._temperatures
+
     def _runs(self, findings: Findings) -> Iterator[Run]:
         header = self.decoder.header
         timeline, tally = Timeline(header), SampleTally(header)
@@ -51,6 +57,7 @@ class DecodedRecording(Recording):
             tally.add(run.chunk.values)
             yield run
         self._summary = summarise(header, findings, timeline, tally, self._start, self._options.rate_hz)
+        self._temperatures = findings.temperatures.by_minute(findings.start_s or 0.0)
 
     def _block(self, start_s: float, values: Samples) -> Block:
         header = self.decoder.header

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gaitlens.common import Progress, Span, no_progress
 from gaitlens.problems import InputError, Notice
+from gaitlens.sensors.temperature import Temperatures
 
 Samples = NDArray[np.float32]
 Placement = Literal["trunk", "left_shank", "right_shank"]
@@ -117,3 +118,7 @@ class Recording(ABC):
     @abstractmethod
     def summary(self) -> RecordingSummary:
         """Free once blocks() has run to its end; otherwise it reads the file."""
+
+    def temperatures(self) -> Temperatures:
+        """Costs what summary() does."""
+        return Temperatures()

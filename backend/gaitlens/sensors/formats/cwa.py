@@ -75,6 +75,7 @@ class Cwa(Decoder):
             counts = sectors["count"].astype(np.int64)
             firsts = np.concatenate([[0], np.cumsum(counts)])
             stamps_s, stamped = _stamps(sectors, self.header.rate_hz)
+            findings.temperatures.add(stamps_s[own], _celsius(sectors["temperature"][own]))
             stamped = stamped + firsts[:-1]
             expected_s = np.diff(stamped) / self.header.rate_hz
             slack_s = _RATE_SLACK * np.abs(expected_s) + 0.02 + 2 / self.header.rate_hz
@@ -164,6 +165,10 @@ def _find_sectors(data: bytes) -> tuple[NDArray[np.intp], _Sectors]:
     intact &= (sectors["count"] > 0) & (sectors["count"] <= room[sectors["layout"]])
     intact &= (month >= 1) & (month <= 12) & (day >= 1)
     return (offsets, sectors) if intact.all() else (offsets[intact], sectors[intact])
+
+
+def _celsius(stored: NDArray[np.uint16]) -> NDArray[np.float64]:
+    return (stored & 0x3FF) * (75 / 256) - 50
 
 
 def _stamps(sectors: _Sectors, rate_hz: float) -> tuple[Times, NDArray[np.int64]]:

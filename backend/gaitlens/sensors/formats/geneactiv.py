@@ -19,12 +19,21 @@ from gaitlens.tables.source import Source, corrupt_archive
 
 _SAMPLES, _SAMPLE_BYTES = 300, 6
 _PAGE_MARK = b"Recorded Data"
-_PAGE = np.dtype([("sequence", "i8"), ("time_s", "f8"), ("count", "i8"), ("samples", f"V{_SAMPLES * _SAMPLE_BYTES}")])
+_PAGE = np.dtype(
+    [
+        ("sequence", "i8"),
+        ("time_s", "f8"),
+        ("count", "i8"),
+        ("celsius", "f8"),
+        ("samples", f"V{_SAMPLES * _SAMPLE_BYTES}"),
+    ]
+)
 _PAGE_HEAD = re.compile(
     rb"Sequence Number: *(\d{1,9})\s+Page Time: *(\d{4})-(\d\d?)-(\d\d?) (\d\d?):(\d\d):(\d\d)[:.](\d{3})\s"
     rb".{0,400}?Measurement Frequency: *([\d.,]+)[ Hz]*\s+",
     re.DOTALL,
 )
+_TEMPERATURE = re.compile(rb"Temperature: *(-?\d{1,3}(?:[.,]\d{1,6})?)")
 _LONGEST_PAGE_BYTES = 2**14
 _RATE_SLACK = 0.02
 
@@ -80,6 +89,7 @@ class Geneactiv(Decoder):
             pages, lasts_s = pages[own][confirmed[own]], lasts_s[own][confirmed[own]]
             if not len(pages):
                 continue
+            findings.temperatures.add(pages["time_s"], pages["celsius"])
             stored = np.ascontiguousarray(pages["samples"]).view(np.uint8).reshape(-1, _SAMPLE_BYTES)
             counts = unpack_12_bit(stored.reshape(len(pages), -1), 4 * _SAMPLES).reshape(-1, 4)[:, :3]
             scaled = np.multiply(counts.reshape(len(pages), -1), self._g_per_count, dtype=np.float32)
@@ -114,7 +124,7 @@ class Geneactiv(Decoder):
         if findings.reading.corrupt:
             raise corrupt_archive()
 
-    def _page(self, text: bytes, *, may_be_cut: bool) -> tuple[int, float, int, bytes] | None:
+    def _page(self, text: bytes, *, may_be_cut: bool) -> tuple[int, float, int, float, bytes] | None:
         head = _PAGE_HEAD.search(text, 0, 600)
         if not head:
             return None
@@ -130,7 +140,9 @@ class Geneactiv(Decoder):
             same_rate = abs(float(head[9].replace(b",", b".")) / self._nominal_hz - 1) < _RATE_SLACK
         except ValueError:
             return None
-        return (sequence, time_s, count, samples.ljust(_SAMPLES * _SAMPLE_BYTES, b"\0")) if same_rate else None
+        temperature = _TEMPERATURE.search(text, 0, head.end())
+        celsius = float(temperature[1].replace(b",", b".")) if temperature else np.nan
+        return (sequence, time_s, count, celsius, samples.ljust(_SAMPLES * _SAMPLE_BYTES, b"\0")) if same_rate else None
 
     def _number(self, key: str) -> float:
         number = parse_number(self._fields.get(key, "").removesuffix("Hz"))
