@@ -24,9 +24,9 @@ import sqlalchemy as sa
 from benchmarks.load_clinic import FilledClinic, fill
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic, open_clinic
-from gaitlens.clinic.queue.tables import Job
+from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.patients import ANALYSIS, Recording
 from gaitlens.clinic.recordings.service import rerun
-from gaitlens.clinic.recordings.tables import ANALYSIS, Recording
 from gaitlens.web.gate import cookie_name
 from tests.service.processes import Command, Site
 from tests.service.records import upload

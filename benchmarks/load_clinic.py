@@ -9,17 +9,16 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.accounts import credentials
 from gaitlens.clinic.accounts.service import add_account
-from gaitlens.clinic.belongings import belongings
+from gaitlens.clinic.cascade import dependent_rows
 from gaitlens.clinic.core import Clinic
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
 from gaitlens.clinic.patients.service import add_patient, add_surgery
-from gaitlens.clinic.patients.tables import Patient
 from gaitlens.clinic.recordings.schemas import NewRecording
 from gaitlens.clinic.recordings.service import Upload, add_recording
 from gaitlens.clinic.visits.schemas import NewVisit
 from gaitlens.clinic.visits.service import add_visit
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Protocol
 from gaitlens.jobs.runner import run_waiting_jobs
 from gaitlens.simulation.daily_life import simulate_daily_life
@@ -116,13 +115,13 @@ class _Copier:
         self._next_id = FIRST_COPIED_ID
 
     def _plain(self, name: str) -> sa.TableClause:
-        columns = all_tables().tables[name].columns
+        columns = METADATA.tables[name].columns
         kinds = {column.name: getattr(column.type, "impl_instance", column.type) for column in columns}
         return sa.table(name, *(sa.column(name, kind) for name, kind in kinds.items()))
 
     def _original(self, patient_id: int) -> dict[str, list[dict]]:
         if patient_id not in self._originals:
-            found = {table.name: (table, rows) for table, rows in belongings(Patient, patient_id).items()}
+            found = {table.name: (table, rows) for table, rows in dependent_rows(Patient, patient_id).items()}
             self._originals[patient_id] = {}
             for name in self.TABLES:
                 table, rows = found[name]

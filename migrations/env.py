@@ -5,7 +5,7 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from alembic import context
 
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
 
 
 def render_item(kind: str, item: Any, _context: object) -> str | Literal[False]:
@@ -15,7 +15,7 @@ def render_item(kind: str, item: Any, _context: object) -> str | Literal[False]:
 
 context.configure(
     connection=context.config.attributes["connection"],
-    target_metadata=all_tables(),
+    target_metadata=METADATA,
     render_as_batch=True,
     render_item=render_item,
 )

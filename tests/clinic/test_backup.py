@@ -6,11 +6,11 @@ import pytest
 from fastapi.testclient import TestClient
 
 from gaitlens.clinic import backup
-from gaitlens.clinic.belongings import file_keys
+from gaitlens.clinic.cascade import file_keys
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import open_clinic
 from gaitlens.clinic.database import SQLITE_FILE
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
 from gaitlens.problems import InputError
 from gaitlens.web.app import create_app
 from tests.service.records import add_patient, add_visit, ok, upload
@@ -26,7 +26,7 @@ def contents(clinic):
                 for row in connection.execute(table.select().order_by(*table.primary_key))
                 if not getattr(row, "action", "").startswith("clinic.")
             ]
-            for name, table in all_tables().tables.items()
+            for name, table in METADATA.tables.items()
         }
         return rows, {key: clinic.store.read(key) for key in file_keys(connection)}
 

@@ -12,7 +12,7 @@ from gaitlens.bundled import MIGRATIONS_DIR
 from gaitlens.clinic import migrate as migration
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic, open_clinic
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
 from gaitlens.problems import InputError
 from tests.service.processes import environment
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok
@@ -43,7 +43,7 @@ def later_release(tmp_path, monkeypatch, clinic):
 
 def test_the_revisions_build_exactly_the_tables_of_the_code(clinic):
     with clinic.engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), all_tables()) == []
+        assert compare_metadata(MigrationContext.configure(connection), METADATA) == []
 
 
 def test_rows_from_the_first_revision_come_through_the_rest(blank):
@@ -94,7 +94,7 @@ def test_a_database_from_a_newer_release_is_left_alone(clinic, config):
 
 def test_processes_that_start_together_migrate_once(blank):
     script = (
-        "import gaitlens.clinic.migrate; from gaitlens.clinic import config, core, features; features.all_tables();"
+        "from gaitlens.clinic import config, core;"
         "print('ready', flush=True); input(); core.open_clinic(config.load_config())"
     )
     options = {"env": environment(blank), "stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy.orm.exc import StaleDataError
 
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.patients import Patient
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok, refused, upload
 
 pytestmark = pytest.mark.both_stacks

@@ -5,10 +5,10 @@ import zipfile
 
 import pytest
 
-from gaitlens.clinic.belongings import belongings, file_keys
+from gaitlens.clinic.cascade import dependent_rows, file_keys
 from gaitlens.clinic.errors import Unavailable
-from gaitlens.clinic.features import all_tables
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm import METADATA
+from gaitlens.clinic.orm.patients import Patient
 from tests.service.records import add_patient, add_visit, ok, refused, upload
 from tests.service.walks import walk_csv
 
@@ -39,9 +39,7 @@ def stored_keys(clinic):
 
 def everything(clinic):
     with clinic.engine.connect() as connection:
-        return {
-            name: list(map(tuple, connection.execute(table.select()))) for name, table in all_tables().tables.items()
-        }
+        return {name: list(map(tuple, connection.execute(table.select()))) for name, table in METADATA.tables.items()}
 
 
 def erase(client, patient_id, code="privatecode"):
@@ -121,17 +119,17 @@ def test_files_go_later_if_the_store_was_away(clinic, admin, patient_id, run_job
 
 
 def test_every_table_that_refers_to_a_patients_rows_goes_with_them():
-    owned = belongings(Patient, 1)
+    owned = dependent_rows(Patient, 1)
     loose = [
         f"{table.name}.{key.parent.name}"
-        for table in all_tables().sorted_tables
+        for table in METADATA.sorted_tables
         for key in table.foreign_keys
         # A job may be a recording's, but those that other tables refer to are not.
         if key.column.table in owned and key.column.table.name != "jobs" and key.ondelete != "CASCADE"
     ]
     unlinked = [
         f"{table.name}.{column.name}"
-        for table in all_tables().sorted_tables
+        for table in METADATA.sorted_tables
         for column in table.columns
         if column.name in ("patient_id", "visit_id", "recording_id", "result_id") and not column.foreign_keys
     ]

@@ -6,8 +6,8 @@ import pytest
 
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.settings import Settings
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.recordings.results import load_result, load_settings
-from gaitlens.clinic.recordings.tables import Recording
 from gaitlens.simulation.shank import simulate_shank_walk
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok, refused, upload
 from tests.service.walks import WALKER, walk_csv, without_time

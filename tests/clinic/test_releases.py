@@ -11,12 +11,12 @@ import sqlalchemy as sa
 from fastapi.testclient import TestClient
 
 from gaitlens.clinic import backup
-from gaitlens.clinic.belongings import file_keys
+from gaitlens.clinic.cascade import file_keys
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic, open_clinic
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.recordings.results import load_result, load_settings
-from gaitlens.clinic.recordings.tables import Recording
 from gaitlens.jobs.runner import run_waiting_jobs
 from gaitlens.version import __version__
 from gaitlens.web.app import create_app
@@ -83,7 +83,7 @@ def test_everything_opens_and_reads_as_it_did(reopened, client, answers):
     now = {path: ok(client.get(f"/api/v1/{path}")) for path in answers}
     assert list(differences(answers, now)) == []
     with reopened.session() as db:
-        for table in all_tables().sorted_tables:
+        for table in METADATA.sorted_tables:
             db.execute(table.select()).all()
         keys = file_keys(db.connection())
         finished = [recording for recording in db.scalars(sa.select(Recording)) if recording.result]

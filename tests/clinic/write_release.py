@@ -21,8 +21,8 @@ from gaitlens.clinic.accounts.service import add_user
 from gaitlens.clinic.activity_models.service import FEWEST_PATIENTS
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import open_clinic
-from gaitlens.clinic.patients.tables import Patient
-from gaitlens.clinic.queue.tables import Job
+from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.patients import Patient
 from gaitlens.jobs.runner import run_waiting_jobs
 from gaitlens.simulation.daily_life import simulate_daily_life
 from gaitlens.simulation.insole import simulate_insole_test

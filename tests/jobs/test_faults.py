@@ -13,9 +13,9 @@ import sqlalchemy as sa
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.settings import Settings
 from gaitlens.clinic.accounts.credentials import create_token
+from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.queue.service import MOST_ATTEMPTS
-from gaitlens.clinic.queue.tables import Job
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
 from tests.service.processes import Site
 from tests.service.records import add_visit, ok, refused, upload
 from tests.service.stacks import missing, wait_until

@@ -6,10 +6,10 @@ import sqlalchemy as sa
 
 from gaitlens.clinic.database import now
 from gaitlens.clinic.errors import Unavailable
-from gaitlens.clinic.installation.tables import InstallationFact
+from gaitlens.clinic.orm.installation import InstallationFact
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.queue import service as queue
-from gaitlens.clinic.queue.tables import Job
-from gaitlens.jobs import registry, runner
+from gaitlens.jobs import handlers, runner
 from tests.service.records import add_visit, ok, refused, upload
 from tests.service.stacks import wait_until
 from tests.service.walks import walk_csv
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.both_stacks
 @pytest.fixture
 def enqueue(clinic, monkeypatch):
     def add(handler, count=1):
-        monkeypatch.setitem(registry.handlers(), "test", handler)
+        monkeypatch.setitem(handlers.HANDLERS, "test", handler)
         with clinic.session() as db:
             return [queue.enqueue(db, "test", {"number": number}).id for number in range(count)][-1]
 

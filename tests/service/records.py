@@ -46,10 +46,10 @@ def made_up_result(outcomes, protocol="walk-test", start=None, **fields):
 
 def add_result(clinic, visit_id, result):
     """A finished recording with this Result, without running an analysis. Returns its id."""
+    from gaitlens.clinic.orm.patients import Visit
     from gaitlens.clinic.recordings import service
     from gaitlens.clinic.recordings.results import settings_for
     from gaitlens.clinic.recordings.schemas import NewRecording
-    from gaitlens.clinic.visits.tables import Visit
 
     content = f"stand-in {next(_numbers)}".encode()
     side = "left" if result.protocol == "shank" else None

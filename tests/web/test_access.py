@@ -15,8 +15,8 @@ import sqlalchemy as sa
 from fastapi.routing import iter_route_contexts
 from pypdf import PdfReader
 
-from gaitlens.clinic.audit.tables import AuditEntry
-from gaitlens.clinic.recordings.tables import RecordingFile
+from gaitlens.clinic.orm.audit import AuditEntry
+from gaitlens.clinic.orm.patients import RecordingFile
 from tests.service.fixtures import PASSWORD
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok, upload
 

@@ -6,8 +6,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from gaitlens.clinic.accounts.credentials import set_up_link
-from gaitlens.clinic.accounts.tables import BrowserSession
 from gaitlens.clinic.database import now
+from gaitlens.clinic.orm.accounts import BrowserSession
 from tests.service.fixtures import PASSWORD
 from tests.service.records import add_patient, add_visit, ok, upload
 from tests.service.stacks import wait_until

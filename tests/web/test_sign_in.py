@@ -4,8 +4,8 @@ import pytest
 import sqlalchemy as sa
 
 from gaitlens.clinic.accounts import credentials
-from gaitlens.clinic.accounts.tables import BrowserSession, FailedSignIn, OneTimeLink, Token
 from gaitlens.clinic.database import now
+from gaitlens.clinic.orm.accounts import BrowserSession, FailedSignIn, OneTimeLink, Token
 from tests.service.fixtures import PASSWORD
 from tests.service.records import ok, refused
 

@@ -1,16 +1,74 @@
-"""The command line. Commands import their libraries only when they run, so that --help answers at once."""
+"""The command line. Only the command that runs is imported: all of them together take seconds."""
 
-import importlib
 import os
-import pkgutil
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from gaitlens.cli import commands
 from gaitlens.problems import InputError
 from gaitlens.version import __version__
+
+COMMANDS = {
+    "analyze": "Measure gait in recordings.",
+    "backup": "Copy the database and every stored file to a folder.",
+    "check": "Say whether the database, store, disk and broker work from this machine.",
+    "cutoff": "Find the Central Sensitization Inventory score that marks the most affected patients.",
+    "demo": "Run the dashboard with simulated patients and models.",
+    "inspect": "Say what a sensor file holds, and what is wrong with it.",
+    "restore": "Fill an empty installation from a backup.",
+    "serve": "Run the dashboard and its API.",
+    "token": "Make tokens for the API.",
+    "train": "Train a model on a cohort, and validate it on patients that it has not seen.",
+    "user": "Add users and reset passwords.",
+    "worker": "Run analyses for a server, on this machine or another.",
+}
+
+
+def _load(name: str) -> Callable[..., None] | typer.Typer:
+    command: Callable[..., None] | typer.Typer
+    match name:
+        case "analyze":
+            from gaitlens.cli.commands.analyze import analyze as command
+        case "backup":
+            from gaitlens.cli.commands.backup import backup as command
+        case "check":
+            from gaitlens.cli.commands.check import check as command
+        case "cutoff":
+            from gaitlens.cli.commands.cutoff import cutoff as command
+        case "demo":
+            from gaitlens.cli.commands.demo import demo as command
+        case "inspect":
+            from gaitlens.cli.commands.inspect import inspect_files as command
+        case "restore":
+            from gaitlens.cli.commands.backup import restore as command
+        case "serve":
+            from gaitlens.cli.commands.serve import serve as command
+        case "token":
+            from gaitlens.cli.commands.accounts import tokens as command
+        case "train":
+            from gaitlens.cli.commands.train import train as command
+        case "user":
+            from gaitlens.cli.commands.accounts import users as command
+        case "worker":
+            from gaitlens.cli.commands.worker import worker as command
+    return command
+
+
+class _LazyGroup(TyperGroup):
+    """Lists placeholders in its help, and swaps in the real command once one is chosen."""
+
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if (name := args[0]) in COMMANDS:
+            command, holder = _load(name), typer.Typer(add_completion=False)
+            if isinstance(command, typer.Typer):
+                holder.add_typer(command, name=name)
+            else:
+                holder.command(name)(command)
+            self.commands[name] = typer.main.get_group(holder).commands[name]
+        return super().resolve_command(ctx, args)
 
 
 def _print_version(asked: bool) -> None:
@@ -20,7 +78,7 @@ def _print_version(asked: bool) -> None:
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(cls=_LazyGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
     @app.callback()
     def gaitlens(
@@ -28,8 +86,8 @@ def build_app() -> typer.Typer:
     ) -> None:
         """Gait and activity outcomes from wearable sensors, explained for clinicians."""
 
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for name, summary in COMMANDS.items():
+        app.command(name, help=summary)(lambda: None)
     return app
 
 

@@ -1,12 +1,12 @@
 """The option that names an installation, for the commands that work on one."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    from gaitlens.clinic.core import Clinic
+from gaitlens.clinic.config import load_config
+from gaitlens.clinic.core import Clinic, open_clinic
 
 DataDir = Annotated[
     Path | None,
@@ -14,8 +14,5 @@ DataDir = Annotated[
 ]
 
 
-def clinic_in(data_dir: Path | None, **overrides: Any) -> "Clinic":
-    from gaitlens.clinic.config import load_config
-    from gaitlens.clinic.core import open_clinic
-
+def clinic_in(data_dir: Path | None, **overrides: Any) -> Clinic:
     return open_clinic(load_config(data_dir, **overrides))

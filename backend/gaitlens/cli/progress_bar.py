@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from rich import progress
+from rich.console import Console
+
 from gaitlens.common import Progress, no_progress
 
 
 @contextmanager
 def progress_bar(name: str) -> Iterator[Progress]:
-    from rich import progress
-    from rich.console import Console
-
     console = Console(stderr=True)
     if not console.is_terminal:
         yield no_progress

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from gaitlens.sensors.recording import ReadOptions
+
 _PANEL = "When a file leaves something open"
 _FLAGS: dict[str, tuple[Any, str]] = {
     "rate_hz": (float, "The sample rate, for a file with neither a rate nor usable times."),
@@ -26,8 +28,6 @@ def with_read_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        from gaitlens.sensors.recording import ReadOptions
-
         answers = {name: arguments.pop(name) for name in _FLAGS}
         plain: dict[str, Any] = {name: getattr(answer, "value", answer) for name, answer in answers.items()}
         command(**arguments, read=ReadOptions(**plain))

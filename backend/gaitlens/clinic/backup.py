@@ -12,12 +12,12 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.belongings import file_keys
+from gaitlens.clinic.cascade import file_keys
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic, open_clinic
 from gaitlens.clinic.database import SQLITE_FILE, lock, now
 from gaitlens.clinic.errors import StorageFull
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
 from gaitlens.clinic.storage import FolderStore, MissingFile, Store
 from gaitlens.problems import InputError
 from gaitlens.version import __version__
@@ -97,7 +97,7 @@ def restore(folder: Path, clinic: Clinic) -> Copied:
             with clinic.session() as db:
                 lock(db.connection(), "restore")
                 _require_empty(db.connection())
-                db.execute(all_tables().tables["installation"].delete())
+                db.execute(METADATA.tables["installation"].delete())
                 _copy_rows(source, db.connection())
                 audit.record(db, None, "clinic.restore")
     return Copied(patients, len(keys - lost), sorted(lost))
@@ -125,7 +125,7 @@ def _copy_database(source: Path, target: Path) -> None:
 
 
 def _tables() -> list[sa.Table]:
-    return [table for table in all_tables().sorted_tables if table.name not in _SIGN_IN_TABLES]
+    return [table for table in METADATA.sorted_tables if table.name not in _SIGN_IN_TABLES]
 
 
 def _require_empty(connection: sa.Connection) -> None:
@@ -136,7 +136,7 @@ def _require_empty(connection: sa.Connection) -> None:
 
 
 def _count_patients(connection: sa.Connection) -> int:
-    return connection.scalars(sa.select(sa.func.count()).select_from(all_tables().tables["patients"])).one()
+    return connection.scalars(sa.select(sa.func.count()).select_from(METADATA.tables["patients"])).one()
 
 
 @contextmanager

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session, sessionmaker
 
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.database import SQLITE_FILE, create_engine, lock
-from gaitlens.clinic.features import all_tables
-from gaitlens.clinic.installation.tables import InstallationFact
+from gaitlens.clinic.migrate import is_up_to_date, migrate
+from gaitlens.clinic.orm.installation import InstallationFact
 from gaitlens.clinic.storage import open_store
 from gaitlens.problems import InputError
 
@@ -29,7 +29,6 @@ class Clinic:
             raise InputError(
                 "bad_data_dir", f"The data folder {config.data_dir} cannot be used: {error.strerror}. Choose another."
             ) from error
-        all_tables()
         self._sessions = sessionmaker(self.engine, expire_on_commit=False)
 
     def session(self) -> AbstractContextManager[Session]:
@@ -39,7 +38,7 @@ class Clinic:
     def claim_purpose(self) -> None:
         """Simulated and real patients never share a database: the first use decides which it holds."""
         purpose = "demo" if self.config.demo else "clinic"
-        if self._settle("purpose", purpose) == purpose:
+        if self._set_once("purpose", purpose) == purpose:
             return
         if self.config.demo:
             raise InputError("not_a_demo", "This is a clinic's data. Give the demo a --data-dir of its own.")
@@ -49,9 +48,9 @@ class Clinic:
         )
 
     def signing_key(self) -> str:
-        return self._settle("signing_key", secrets.token_urlsafe(32))
+        return self._set_once("signing_key", secrets.token_urlsafe(32))
 
-    def _settle(self, name: str, proposal: str) -> str:
+    def _set_once(self, name: str, proposal: str) -> str:
         with self.session() as db:
             lock(db.connection(), "installation")
             fact = db.get(InstallationFact, name) or InstallationFact(name=name, value=proposal)
@@ -64,8 +63,6 @@ class Clinic:
 
 def open_clinic(config: Config) -> Clinic:
     """Creates the database, or brings it up to this release."""
-    from gaitlens.clinic.migrate import migrate
-
     clinic = Clinic(config)
     with _reporting_bad_database():
         migrate(clinic.engine)
@@ -76,8 +73,6 @@ def open_clinic(config: Config) -> Clinic:
 
 def open_existing_clinic(config: Config) -> Clinic:
     """Neither creates nor migrates: a mistyped folder must not pass for an empty clinic."""
-    from gaitlens.clinic.migrate import is_up_to_date
-
     if not config.database_url and not (config.data_dir / SQLITE_FILE).is_file():
         raise InputError("no_data", f"There is no Gaitlens data in {config.data_dir}. Name its folder with --data-dir.")
     clinic = Clinic(config)

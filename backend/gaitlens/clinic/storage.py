@@ -198,7 +198,7 @@ def _sync_folder(folder: Path) -> None:
 
 class BucketStore(Store):
     def __init__(self, config: Config, url: str) -> None:
-        import fsspec
+        import fsspec  # Only the hospital stack's store needs it.
 
         super().__init__(config)
         self._root = url.removeprefix("s3://").rstrip("/")

@@ -12,8 +12,8 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.cohorts.service import start_study
 from gaitlens.clinic.core import Clinic
-from gaitlens.clinic.installation.tables import InstallationFact
 from gaitlens.clinic.models.service import activate, add_trained
+from gaitlens.clinic.orm.installation import InstallationFact
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
 from gaitlens.clinic.patients.service import add_patient, add_surgery, find_by_code
 from gaitlens.clinic.questionnaires import service as questionnaires

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from celery import Celery, signals
 
 from gaitlens.clinic.core import Clinic
+from gaitlens.clinic.orm.jobs import LANES, Lane
 from gaitlens.clinic.queue import service as queue
-from gaitlens.clinic.queue.tables import LANES, Lane
 
 TASK = "gaitlens.drain"
 LOOK_EVERY_S = 0.1

@@ -11,7 +11,7 @@ from gaitlens.clinic.core import Clinic
 
 def all_checks(clinic: Clinic) -> dict[str, bool]:
     def broker() -> None:
-        from gaitlens.jobs.broker import ping
+        from gaitlens.jobs.broker import ping  # Needs the hospital extra.
 
         ping(clinic.config.broker_url or "")
 

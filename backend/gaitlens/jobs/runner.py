@@ -11,11 +11,12 @@ from sqlalchemy.exc import OperationalError
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import now
 from gaitlens.clinic.errors import Unavailable
+from gaitlens.clinic.orm.jobs import LANES, Lane
 from gaitlens.clinic.queue import service as queue
-from gaitlens.clinic.queue.tables import LANES, Lane
 from gaitlens.common import Json
+from gaitlens.jobs.handlers import HANDLERS
 from gaitlens.jobs.health import check_services
-from gaitlens.jobs.registry import LeaseLost, RunningJob, handlers
+from gaitlens.jobs.running_job import LeaseLost, RunningJob
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import AmbiguousInput
 
@@ -54,7 +55,7 @@ def run_next_job(clinic: Clinic, lane: Lane, worker: str) -> bool:
 
 def _run(job: RunningJob) -> str:
     try:
-        handlers()[job.row.kind](job)
+        HANDLERS[job.row.kind](job)
         if not job.finished:
             with job.finishing():
                 pass

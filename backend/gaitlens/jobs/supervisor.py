@@ -1,6 +1,5 @@
 """Keeps worker processes running. They are started afresh, never forked, as numerical libraries require."""
 
-import importlib
 import logging
 import os
 import secrets
@@ -14,8 +13,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from sqlalchemy.exc import OperationalError
 
 from gaitlens.clinic.core import Clinic, needs_hospital_extra
+from gaitlens.clinic.orm.jobs import Lane
 from gaitlens.clinic.queue import service as queue
-from gaitlens.clinic.queue.tables import Lane
 
 RESTART_PAUSE_S = 1
 WATCH_S = 0.2
@@ -29,7 +28,7 @@ def background_work(clinic: Clinic) -> Iterator[None]:
     """What a web server runs beside itself: the workers, or with a broker the calls to workers elsewhere."""
     require_broker_client(clinic)
     if clinic.config.broker_url:
-        from gaitlens.jobs.broker import dispatch
+        from gaitlens.jobs.broker import dispatch  # Needs the hospital extra.
 
         with _in_thread(lambda stop: dispatch(clinic, stop)), _in_thread(lambda stop: _keep_house(clinic, stop)):
             yield
@@ -41,7 +40,7 @@ def background_work(clinic: Clinic) -> Iterator[None]:
 def require_broker_client(clinic: Clinic) -> None:
     try:
         if clinic.config.broker_url:
-            importlib.import_module("gaitlens.jobs.broker")
+            import gaitlens.jobs.broker  # noqa: F401
     except ImportError as error:
         raise needs_hospital_extra(error) from error
 

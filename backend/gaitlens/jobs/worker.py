@@ -16,8 +16,9 @@ from sqlalchemy.exc import OperationalError
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.logs import configure_logs
-from gaitlens.clinic.queue.tables import Lane
+from gaitlens.clinic.orm.jobs import Lane
 from gaitlens.jobs.runner import OUTAGE_PAUSE_S, run_next_job
+from gaitlens.jobs.warm_up import warm_up
 
 POLL_S = {"quick": 0.1, "long": 0.4}
 
@@ -39,11 +40,9 @@ def work(config: Config, lane: Lane, name: str) -> None:
         os.nice(19)  # Pages and walk tests go first.
     drain()
     if lane == "quick" and config.warm_up:
-        from gaitlens.jobs.warm_up import warm_up
-
         warm_up(clinic.store.scratch_dir, between=drain)
     if config.broker_url:
-        from gaitlens.jobs.broker import consume
+        from gaitlens.jobs.broker import consume  # Needs the hospital extra.
 
         consume(config.broker_url, lane, name, drain)
         return

@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 from gaitlens.analysis.catalogue.outcome import Outcome
 from gaitlens.clinic.models.explanations import estimates_of
 from gaitlens.clinic.models.schemas import ModelExplanation
-from gaitlens.clinic.models.tables import Model
-from gaitlens.clinic.recordings.tables import Recording
+from gaitlens.clinic.orm.models import Model
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.storage import Store
 from gaitlens.common import Json
 from gaitlens.learning.card import Card, Input

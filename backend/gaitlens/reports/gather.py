@@ -6,18 +6,16 @@ from dataclasses import asdict, replace
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, selectinload
 
-from gaitlens.clinic.accounts.tables import User
-from gaitlens.clinic.activity_models.service import model_in_use
 from gaitlens.clinic.errors import FieldError, NotFound
 from gaitlens.clinic.models.explanations import explanations_of
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult, Visit
 from gaitlens.clinic.patients.service import patient_view
-from gaitlens.clinic.patients.tables import Patient
 from gaitlens.clinic.questionnaires import service as questionnaires
+from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.checks import upload_warnings
 from gaitlens.clinic.recordings.results import result_json
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
 from gaitlens.clinic.storage import Store
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 from gaitlens.reports.comparison.compare import Comparison, compare

@@ -6,8 +6,8 @@ from datetime import date
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, PROTOCOL_OUTCOMES, describe
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
-from gaitlens.clinic.questionnaires.tables import Questionnaire
-from gaitlens.clinic.visits.tables import Visit
+from gaitlens.clinic.orm.patients import Visit
+from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 _DIRECTIONS = {"higher": " Higher is better.", "lower": " Lower is better.", "neither": ""}

@@ -8,9 +8,9 @@ from fastapi.concurrency import contextmanager_in_threadpool
 from fastapi.security import HTTPBearer
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.errors import Forbidden
+from gaitlens.clinic.orm.accounts import User
 
 
 async def _clinic(request: Request) -> Clinic:

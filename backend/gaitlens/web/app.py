@@ -1,10 +1,7 @@
 """The web application."""
 
-import importlib
 import mimetypes
-import pkgutil
 from collections.abc import Iterator
-from types import ModuleType
 
 import anyio
 from fastapi import APIRouter, FastAPI
@@ -14,11 +11,13 @@ from starlette.middleware.gzip import GZipMiddleware
 from gaitlens.bundled import FRONTEND_DIR
 from gaitlens.clinic.core import Clinic
 from gaitlens.version import __version__
-from gaitlens.web import api, operation, pages
+from gaitlens.web import operation
+from gaitlens.web.api.routers import ROUTERS as API_ROUTERS
 from gaitlens.web.envelope import Envelope
 from gaitlens.web.failures import ErrorBody, install_handlers
 from gaitlens.web.gate import Gate
 from gaitlens.web.metrics import Metrics
+from gaitlens.web.pages.routers import ROUTERS as PAGE_ROUTERS
 from gaitlens.web.pages.single_sign_on import install_provider
 
 API_PREFIX = "/api/v1"
@@ -28,14 +27,8 @@ MOST_TRANSACTIONS = 16
 def routers() -> Iterator[tuple[str, APIRouter]]:
     """Every router, with the prefix under which it is served."""
     yield "", operation.router
-    yield from ((API_PREFIX, router) for router in _routers_in(api))
-    yield from (("", router) for router in _routers_in(pages))
-
-
-def _routers_in(package: ModuleType) -> Iterator[APIRouter]:
-    for found in pkgutil.iter_modules(package.__path__):
-        if router := getattr(importlib.import_module(f"{package.__name__}.{found.name}"), "router", None):
-            yield router
+    yield from ((API_PREFIX, router) for router in API_ROUTERS)
+    yield from (("", router) for router in PAGE_ROUTERS)
 
 
 def create_app(clinic: Clinic) -> FastAPI:

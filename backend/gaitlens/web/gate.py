@@ -9,10 +9,10 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gaitlens.clinic.accounts import credentials
-from gaitlens.clinic.accounts.tables import BrowserSession, User
 from gaitlens.clinic.config import MEGABYTE, Config
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.errors import Forbidden, NotSignedIn
+from gaitlens.clinic.orm.accounts import BrowserSession, User
 from gaitlens.web.failures import failure_response
 
 OPEN_ROUTES = {

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import now
-from gaitlens.clinic.queue.tables import LANES, Job
+from gaitlens.clinic.orm.jobs import LANES, Job
 
 
 class Metrics:

@@ -1,5 +1,5 @@
-from gaitlens.clinic.activity_models.tables import ActivityFit
-from gaitlens.clinic.cohorts.tables import CutoffStudy
+from gaitlens.clinic.orm.activity_models import ActivityFit
+from gaitlens.clinic.orm.cohorts import CutoffStudy
 from gaitlens.clinic.queue.service import enqueue
 
 RULES = {

@@ -1,7 +1,7 @@
 import pytest
 
 from gaitlens.activity.model import ActivityModel
-from gaitlens.clinic.cohorts.tables import CutoffStudy
+from gaitlens.clinic.orm.cohorts import CutoffStudy
 from tests.activity.lived_days import STRIDING, signal
 from tests.learning.cutoff.score_tables import HEADERS, as_csv, planted_rows
 from tests.service.records import add_visit, ok, refused, upload

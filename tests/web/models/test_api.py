@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import sqlalchemy as sa
 
-from gaitlens.clinic.models.tables import StoredExplanation
+from gaitlens.clinic.orm.models import StoredExplanation
 from gaitlens.learning.model_file import dump_model
 from gaitlens.learning.outcome_engine import OutcomeEngine
 from gaitlens.learning.plan import Plan

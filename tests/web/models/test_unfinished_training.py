@@ -1,6 +1,6 @@
 import sqlalchemy as sa
 
-from gaitlens.clinic.queue.tables import Job
+from gaitlens.clinic.orm.jobs import Job
 from tests.accessibility import assert_accessible
 from tests.service.records import ok
 from tests.web.models.clinics import QUICK, add_hip_cohort

@@ -1,1 +1,1 @@
-"""One module for each command or group of commands. Each has a register(app) function."""
+"""The commands. Each module is imported only when its command runs."""

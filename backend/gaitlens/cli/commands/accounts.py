@@ -2,21 +2,25 @@
 
 import sys
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
+from pydantic import ValidationError
+from sqlalchemy.orm import Session
 
 from gaitlens.cli.data_dir import DataDir, clinic_in
+from gaitlens.clinic.accounts import credentials, service
+from gaitlens.clinic.accounts.schemas import NewUser, UserEdit
+from gaitlens.clinic.accounts.service import find_user
+from gaitlens.clinic.fields import Form
+from gaitlens.clinic.orm.accounts import User
 from gaitlens.problems import InputError
 
-if TYPE_CHECKING:
-    from sqlalchemy.orm import Session
-
-    from gaitlens.clinic.accounts.tables import User
-    from gaitlens.clinic.fields import Form
-
-SomeForm = TypeVar("SomeForm", bound="Form")
+SomeForm = TypeVar("SomeForm", bound=Form)
 PasswordStdin = Annotated[bool, typer.Option("--password-stdin", help="Read the password from standard input.")]
+
+users = typer.Typer(help="Add users and reset passwords.", no_args_is_help=True)
+tokens = typer.Typer(help="Make tokens for the API.", no_args_is_help=True)
 
 
 class RoleName(StrEnum):
@@ -25,16 +29,7 @@ class RoleName(StrEnum):
     RESEARCHER = "researcher"
 
 
-def register(app: typer.Typer) -> None:
-    users = typer.Typer(help="Add users and reset passwords.", no_args_is_help=True)
-    users.command("add")(add_user)
-    users.command("password")(set_password)
-    app.add_typer(users, name="user")
-    tokens = typer.Typer(help="Make tokens for the API.", no_args_is_help=True)
-    tokens.command("create")(create_token)
-    app.add_typer(tokens, name="token")
-
-
+@users.command("add")
 def add_user(
     name: str,
     role: Annotated[RoleName, typer.Option()],
@@ -42,20 +37,15 @@ def add_user(
     data_dir: DataDir = None,
 ) -> None:
     """Add a user."""
-    from gaitlens.clinic.accounts import service
-    from gaitlens.clinic.accounts.schemas import NewUser
-
     new = _checked(NewUser, name=name, role=role.value, password=_password(password_stdin))
     with clinic_in(data_dir).session() as db:
         service.add_user(db, None, new)
     typer.echo(f"Added {new.name} as {new.role}.")
 
 
+@users.command("password")
 def set_password(name: str, password_stdin: PasswordStdin = False, data_dir: DataDir = None) -> None:
     """Set a user's password, as for an administrator who has forgotten theirs."""
-    from gaitlens.clinic.accounts import service
-    from gaitlens.clinic.accounts.schemas import UserEdit
-
     password = _password(password_stdin)
     with clinic_in(data_dir).session() as db:
         user = _user_named(db, name)
@@ -63,20 +53,17 @@ def set_password(name: str, password_stdin: PasswordStdin = False, data_dir: Dat
     typer.echo(f"Changed the password of {user.name}.")
 
 
+@tokens.command("create")
 def create_token(
     name: Annotated[str, typer.Argument(help="The user whom the token acts as.")], data_dir: DataDir = None
 ) -> None:
     """Print a new token, and nothing else."""
-    from gaitlens.clinic.accounts import credentials
-
     with clinic_in(data_dir).session() as db:
         issued = credentials.create_token(db, None, _user_named(db, name), "Command line")
     typer.echo(issued.token)
 
 
-def _user_named(db: "Session", name: str) -> "User":
-    from gaitlens.clinic.accounts.service import find_user
-
+def _user_named(db: Session, name: str) -> User:
     user = find_user(db, name)
     if user is None or not user.active:
         raise InputError(
@@ -96,8 +83,6 @@ def _password(from_stdin: bool) -> str:
 
 
 def _checked(form: type[SomeForm], **values: Any) -> SomeForm:
-    from pydantic import ValidationError
-
     try:
         return form.model_validate(values)
     except ValidationError as error:

@@ -2,20 +2,21 @@
 
 import json
 import math
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+from gaitlens.analysis import protocols
+from gaitlens.analysis.result import Detail, Events, Result
+from gaitlens.analysis.settings import Settings, WearCorrection
 from gaitlens.cli.progress_bar import progress_bar
 from gaitlens.cli.read_flags import with_read_flags
+from gaitlens.cli.result_tables import print_result
 from gaitlens.common import SIDES, Json, Protocol, Side, Span
 from gaitlens.problems import InputError
-
-if TYPE_CHECKING:
-    from gaitlens.analysis.result import Result
-    from gaitlens.analysis.settings import Settings
 
 Source = Path | dict[Side, Path]
 
@@ -30,10 +31,6 @@ class ProtocolName(StrEnum):
 class SideName(StrEnum):
     LEFT = "left"
     RIGHT = "right"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(analyze)
 
 
 @with_read_flags
@@ -65,8 +62,6 @@ def analyze(
     read: Any,
 ) -> None:
     """Measure gait in recordings. Times are seconds from the first sample."""
-    from gaitlens.analysis.settings import Settings, WearCorrection
-
     sources = _sources(files or [], left, right, protocol)
     corrections = [(_span(text, "--worn"), True) for text in worn or []]
     corrections += [(_span(text, "--not-worn"), False) for text in not_worn or []]
@@ -103,8 +98,6 @@ def analyze(
         if as_json:
             print(json.dumps(_json_line(result, events, detail), allow_nan=False), flush=True)
         else:
-            from gaitlens.cli.result_tables import print_result
-
             print_result(_name(source), result, events=events)
     if failed:
         raise typer.Exit(1)
@@ -139,10 +132,8 @@ def _span(text: str, flag: str) -> Span:
     return start_s, end_s
 
 
-def _analyze_one(protocol: Protocol, source: Source, settings: "Settings") -> "Result":
+def _analyze_one(protocol: Protocol, source: Source, settings: Settings) -> Result:
     """The result, or an InputError whatever went wrong: one file must not stop the rest."""
-    from gaitlens.analysis import protocols
-
     try:
         with progress_bar(_name(source)) as progress:
             return protocols.analyze(protocol, source, settings, progress=progress)
@@ -161,10 +152,7 @@ def _name(source: Source) -> str:
     return str(source) if isinstance(source, Path) else " and ".join(map(str, source.values()))
 
 
-def _json_line(result: "Result", events: bool, detail: bool) -> Json:
-    from dataclasses import replace
-
-    from gaitlens.analysis.result import Detail, Events
+def _json_line(result: Result, events: bool, detail: bool) -> Json:
 
     # Emptied first, since converting a week's steps only to drop them is slow.
     line = replace(result, events=result.events if events else Events(), detail=result.detail if detail else Detail())

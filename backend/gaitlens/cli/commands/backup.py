@@ -1,28 +1,21 @@
 """gaitlens backup and gaitlens restore."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from gaitlens.cli.data_dir import DataDir, clinic_in
+from gaitlens.clinic.backup import Copied, back_up
+from gaitlens.clinic.backup import restore as restore_backup
+from gaitlens.clinic.config import load_config
+from gaitlens.clinic.core import open_existing_clinic
 from gaitlens.problems import InputError
-
-if TYPE_CHECKING:
-    from gaitlens.clinic.backup import Copied
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(backup)
-    app.command()(restore)
+from gaitlens.reports.wording import counted
 
 
 def backup(folder: Annotated[Path, typer.Argument(help="A new folder.")], data_dir: DataDir = None) -> None:
     """Copy the database and every stored file to a folder. The server may keep running."""
-    from gaitlens.clinic.backup import back_up
-    from gaitlens.clinic.config import load_config
-    from gaitlens.clinic.core import open_existing_clinic
-
     _report(back_up(open_existing_clinic(load_config(data_dir)), folder), f"Backed up to {folder}")
 
 
@@ -31,14 +24,10 @@ def restore(
     data_dir: DataDir = None,
 ) -> None:
     """Fill an empty installation from a backup. This also moves a clinic from SQLite to PostgreSQL and S3."""
-    from gaitlens.clinic import backup
-
-    _report(backup.restore(folder, clinic_in(data_dir)), f"Restored from {folder}")
+    _report(restore_backup(folder, clinic_in(data_dir)), f"Restored from {folder}")
 
 
-def _report(copied: "Copied", what: str) -> None:
-    from gaitlens.reports.wording import counted
-
+def _report(copied: Copied, what: str) -> None:
     typer.echo(f"{what}: {counted(copied.patients, 'patient')} and {counted(copied.files, 'file')}.")
     if copied.lost_files:
         raise InputError(

@@ -7,6 +7,9 @@ from typing import Annotated
 
 import typer
 
+from gaitlens.cli.cutoff_tables import print_study
+from gaitlens.learning.cutoff.reading import parse_columns, read_scores
+from gaitlens.learning.cutoff.study import run_study
 from gaitlens.problems import InputError
 
 
@@ -15,10 +18,6 @@ class Method(StrEnum):
     kmeans = "kmeans"
     som = "som"
     dbscan = "dbscan"
-
-
-def register(app: typer.Typer) -> None:
-    app.command("cutoff")(cutoff)
 
 
 def cutoff(
@@ -41,10 +40,6 @@ def cutoff(
     as_json: Annotated[bool, typer.Option("--json", help="Print one line of JSON.")] = False,
 ) -> None:
     """Find the Central Sensitization Inventory score that marks the most affected patients."""
-    from gaitlens.cli.cutoff_tables import print_study
-    from gaitlens.learning.cutoff.reading import parse_columns, read_scores
-    from gaitlens.learning.cutoff.study import run_study
-
     try:
         scores = read_scores(table, parse_columns(column or []))
         study = run_study(scores, as_published=as_published, method=method.value if method else None)

@@ -9,9 +9,7 @@ from typing import Annotated
 
 import typer
 
-
-def register(app: typer.Typer) -> None:
-    app.command()(demo)
+from gaitlens.demo.running import run_demo
 
 
 def demo(
@@ -19,7 +17,6 @@ def demo(
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
 ) -> None:
     """Run the dashboard with simulated patients and models, and print a link that signs in."""
-    from gaitlens.demo.running import run_demo
 
     def on_ready(link: str) -> None:
         typer.echo(f"The demo is ready. This link signs you in, once:\n{link}")

@@ -3,19 +3,15 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from gaitlens.cli.read_flags import with_read_flags
 from gaitlens.problems import InputError
-
-if TYPE_CHECKING:
-    from gaitlens.sensors.recording import RecordingSummary
-
-
-def register(app: typer.Typer) -> None:
-    app.command("inspect")(inspect_files)
+from gaitlens.sensors.open import open_recording
+from gaitlens.sensors.recording import RecordingSummary
+from gaitlens.sensors.summary import spoken_duration
 
 
 @with_read_flags
@@ -26,8 +22,6 @@ def inspect_files(
     read: Any,
 ) -> None:
     """Say what a sensor file holds, and what is wrong with it."""
-    from gaitlens.sensors.open import open_recording
-
     failed = False
     for file in files:
         try:
@@ -44,9 +38,7 @@ def inspect_files(
         raise typer.Exit(1)
 
 
-def _described(file: Path, summary: "RecordingSummary") -> str:
-    from gaitlens.sensors.summary import spoken_duration
-
+def _described(file: Path, summary: RecordingSummary) -> str:
     start = (summary.start or "not in the file").replace("T", " ")
     if summary.utc_offset_s is not None:
         hours, minutes = divmod(abs(summary.utc_offset_s) // 60, 60)

@@ -7,7 +7,12 @@ from typing import Annotated
 
 import typer
 
+from gaitlens.cli.model_tables import print_card
 from gaitlens.cli.progress_bar import progress_bar
+from gaitlens.learning import training
+from gaitlens.learning.inputs.table import Columns, read_cohort
+from gaitlens.learning.model_file import dump_model
+from gaitlens.learning.plan import Plan
 from gaitlens.problems import InputError
 
 _RECIPES = (
@@ -17,10 +22,6 @@ _MODELS = (
     "Groups: forest, logistic, svm, neighbours, tree, xgboost, perceptron, naive-bayes. Scores: ridge, forest, svr, "
     "two-level, change. 'best' lets the folds choose. On the raw walk: cnn, gru, lstm, bilstm, convlstm."
 )
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(train)
 
 
 def train(
@@ -59,12 +60,6 @@ def train(
     as_json: Annotated[bool, typer.Option("--json", help="One JSON line.")] = False,
 ) -> None:
     """Train a model on a cohort, and validate it on patients that it has not seen."""
-    from gaitlens.cli.model_tables import print_card
-    from gaitlens.learning import training
-    from gaitlens.learning.inputs.table import Columns, read_cohort
-    from gaitlens.learning.model_file import dump_model
-    from gaitlens.learning.plan import Plan
-
     plan = Plan(
         recipe=recipe,
         model=model,

@@ -9,10 +9,10 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.accounts.schemas import FirstAdministrator, IssuedToken, NewUser
 from gaitlens.clinic.accounts.service import add_user, has_administrator
-from gaitlens.clinic.accounts.tables import BrowserSession, OneTimeLink, Token, User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find, now
 from gaitlens.clinic.errors import NotFound, NotSignedIn
+from gaitlens.clinic.orm.accounts import BrowserSession, OneTimeLink, Token, User
 
 LONGEST_SESSION = timedelta(hours=16)
 LINK_LIFE = timedelta(hours=24)

@@ -9,11 +9,11 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.accounts.credentials import digest
 from gaitlens.clinic.accounts.service import PASSWORDS, find_user
-from gaitlens.clinic.accounts.tables import FailedSignIn, User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import lock, now
 from gaitlens.clinic.errors import NotSignedIn, TooManyAttempts
+from gaitlens.clinic.orm.accounts import FailedSignIn, User
 
 FREE_TRIES_PER_NAME = 5
 FREE_TRIES_PER_ADDRESS = 50

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from gaitlens.clinic.accounts.tables import Role
 from gaitlens.clinic.fields import Form, Label, RowId, View
+from gaitlens.clinic.orm.accounts import Role
 
 SHORTEST_PASSWORD = 8
 

@@ -5,10 +5,10 @@ from pwdlib import PasswordHash
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.accounts.schemas import NewUser, UserEdit
-from gaitlens.clinic.accounts.tables import BrowserSession, Role, User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import lock
 from gaitlens.clinic.errors import Conflict, FieldError, Forbidden
+from gaitlens.clinic.orm.accounts import BrowserSession, Role, User
 
 PASSWORDS = PasswordHash.recommended()
 

@@ -6,11 +6,11 @@ from typing import Self
 from gaitlens.activity.default_model import DEFAULT_MODEL
 from gaitlens.activity.model import ActivityModel, Family
 from gaitlens.activity.states import STATE_LABELS, STATES
-from gaitlens.clinic.activity_models.tables import ActivityFit
-from gaitlens.clinic.cohorts.schemas import Grouping, Which
 from gaitlens.clinic.fields import Form, RowId, View
+from gaitlens.clinic.orm.activity_models import ActivityFit
+from gaitlens.clinic.orm.cohorts import Grouping, Which
+from gaitlens.clinic.orm.jobs import Status
 from gaitlens.clinic.queue.schemas import Failure
-from gaitlens.clinic.queue.tables import Status
 from gaitlens.common import Json
 from gaitlens.problems import Notice
 

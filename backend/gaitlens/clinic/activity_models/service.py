@@ -3,34 +3,24 @@
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.activity.default_model import DEFAULT_MODEL
-from gaitlens.activity.model import ActivityModel
 from gaitlens.analysis.catalogue.activity import ACTIVE_TIME
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.activity_models.schemas import FitView, NewFit
-from gaitlens.clinic.activity_models.tables import ActivityFit, Decoding
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.cohorts.groups import Member, members, sort_into_groups
-from gaitlens.clinic.cohorts.schemas import Grouping, Which
 from gaitlens.clinic.database import find, lock
 from gaitlens.clinic.errors import Conflict
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.activity_models import ActivityFit, Decoding
+from gaitlens.clinic.orm.cohorts import Grouping, Which
+from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.queue.service import enqueue
+from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.service import rerun
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
 from gaitlens.problems import InputError
 
 FIT_ACTIVITY = "fit_activity"
 FEWEST_PATIENTS = 3
 _IN_USE_LOCK = "activity model in use"
-
-
-def own_model(db: Session) -> ActivityModel | None:
-    fit = db.scalar(sa.select(ActivityFit).filter_by(in_use=True))
-    return FitView.of(fit).cards[0].decoder() if fit else None
-
-
-def model_in_use(db: Session) -> ActivityModel:
-    return own_model(db) or DEFAULT_MODEL
 
 
 def has_valid_day(member: Member) -> bool:
@@ -91,11 +81,6 @@ def delete_fit(db: Session, user: User | None, fit: ActivityFit) -> None:
     audit.record(db, user, "activity_model.delete", subject_id=fit.id)
     db.delete(fit)
     db.delete(fit.job)
-
-
-def model_ids(db: Session) -> dict[int, str]:
-    """By result id."""
-    return dict(db.execute(sa.select(Decoding.result_id, Decoding.model_id)).all())
 
 
 def decoded_by_others(db: Session) -> list[int]:

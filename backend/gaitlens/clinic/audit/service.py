@@ -7,11 +7,11 @@ import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit.schemas import AuditSearch, AuditView
-from gaitlens.clinic.audit.tables import AuditDetail, AuditEntry
 from gaitlens.clinic.fields import Page, page_count
-from gaitlens.clinic.patients.tables import Patient, fold
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.audit import AuditDetail, AuditEntry
+from gaitlens.clinic.orm.patients import Patient, fold
 from gaitlens.common import Json
 
 PER_PAGE = 50

@@ -10,8 +10,8 @@ from gaitlens.activity.fingerprint import stored_series, valid_days_s
 from gaitlens.activity.model import ActivityModel
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
-from gaitlens.clinic.activity_models.service import model_ids
 from gaitlens.clinic.cohorts.groups import Member, Pair
+from gaitlens.clinic.recordings.activity_model import model_ids
 from gaitlens.common import Json, Protocol
 from gaitlens.learning.groups.differences import SIGNIFICANCE, Difference, Sample, compare_all, proportions_p
 from gaitlens.learning.groups.signatures import PatientDays, SignatureComparison, compare_signatures

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, contains_eager
 
-from gaitlens.clinic.cohorts.schemas import GROUPING_LABELS, Grouping, Which
+from gaitlens.clinic.cohorts.schemas import GROUPING_LABELS
 from gaitlens.clinic.cohorts.service import csi_cutoff
-from gaitlens.clinic.patients.tables import Patient, fold
+from gaitlens.clinic.orm.cohorts import Grouping, Which
+from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult, Visit, fold
 from gaitlens.clinic.questionnaires.service import scores_by_visit
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json, Protocol
 
 CSI_VALID_FOR = dt.timedelta(days=30)

@@ -5,14 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from gaitlens.clinic.cohorts.tables import CutoffStudy
 from gaitlens.clinic.fields import Form, View
+from gaitlens.clinic.orm.cohorts import CutoffStudy, Grouping, Which
+from gaitlens.clinic.orm.jobs import Status
 from gaitlens.clinic.queue.schemas import Failure
-from gaitlens.clinic.queue.tables import Status
 from gaitlens.common import Json, Protocol
-
-Grouping = Literal["group", "csi", "sex", "diagnosis"]
-Which = Literal["first", "latest", "pre-op", "post-op"]
 
 GROUPING_LABELS: dict[Grouping, str] = {
     "group": "Group label",

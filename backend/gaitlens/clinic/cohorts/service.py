@@ -7,13 +7,12 @@ import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.cohorts.tables import CutoffChoice, CutoffStudy
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.cohorts import CutoffChoice, CutoffStudy
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.questionnaires.service import scores_by_visit
 from gaitlens.clinic.queue.service import enqueue
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json
 from gaitlens.learning.cutoff.scores import SCORES, ScoreTable, marks_healthy_control, require_usable_size
 from gaitlens.problems import Notice

@@ -11,11 +11,10 @@ from sqlalchemy.orm import Session, selectinload
 from gaitlens.clinic.imports.rows import UNNAMED_SURGERY, Row, VisitRow
 from gaitlens.clinic.imports.schemas import RowView
 from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.clinic.orm.patients import Patient, Phase, fold
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
-from gaitlens.clinic.patients.tables import Patient, fold
 from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.questionnaires.schemas import Answers
-from gaitlens.clinic.visits.tables import Phase
 from gaitlens.common import Json, Side
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 

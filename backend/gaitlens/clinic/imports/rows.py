@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from gaitlens.clinic.imports.questions import BLANK, UNIT_FACTORS, is_coded, known_word, word_key
 from gaitlens.clinic.imports.targets import TARGETS, Layout
+from gaitlens.clinic.orm.patients import fold
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
-from gaitlens.clinic.patients.tables import fold
 from gaitlens.clinic.questionnaires.schemas import Answers
 from gaitlens.clinic.questionnaires.service import score
 from gaitlens.clinic.visits.schemas import NewVisit

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find, lock
 from gaitlens.clinic.imports.guessing import guess_columns
@@ -14,16 +13,16 @@ from gaitlens.clinic.imports.plan import Plan, PlannedPatient
 from gaitlens.clinic.imports.questions import open_questions
 from gaitlens.clinic.imports.rows import RowReader
 from gaitlens.clinic.imports.schemas import Choices, ColumnView, Counts, ImportReport
-from gaitlens.clinic.imports.tables import ImportMapping
 from gaitlens.clinic.imports.targets import TARGETS, layout_of
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.imports import ImportMapping
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.patients import service as patients
 from gaitlens.clinic.patients.schemas import NewPatient, PatientEdit
-from gaitlens.clinic.patients.tables import Patient
 from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.questionnaires.schemas import Answers
 from gaitlens.clinic.visits import service as visits
 from gaitlens.clinic.visits.schemas import NewVisit
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.problems import InputError
 from gaitlens.tables import Table, normalise_header, read_table
 

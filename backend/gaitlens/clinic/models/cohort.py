@@ -9,14 +9,13 @@ from sqlalchemy.orm import Session, joinedload
 
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
 from gaitlens.analysis.result import ALGORITHM_VERSION
-from gaitlens.clinic.activity_models.service import model_ids, model_in_use
 from gaitlens.clinic.cohorts.service import csi_cutoff
 from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.models.schemas import NewModel
+from gaitlens.clinic.orm.patients import Recording, StoredResult, Visit
 from gaitlens.clinic.questionnaires.service import scores_by_visit
+from gaitlens.clinic.recordings.activity_model import model_ids, model_in_use
 from gaitlens.clinic.recordings.results import one_affected_side
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Protocol
 from gaitlens.learning.cohort import Cohort, Row
 from gaitlens.learning.plan import Plan

@@ -10,13 +10,13 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
-from gaitlens.clinic.activity_models.tables import Decoding
 from gaitlens.clinic.models.cohort import SCORE_TARGETS, clinical_values
 from gaitlens.clinic.models.files import card_of, open_model, source_of
 from gaitlens.clinic.models.schemas import ModelExplanation
-from gaitlens.clinic.models.tables import Model, StoredExplanation, TrainingPatient
+from gaitlens.clinic.orm.activity_models import Decoding
+from gaitlens.clinic.orm.models import Model, StoredExplanation, TrainingPatient
+from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.questionnaires.service import scores_by_visit
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
 from gaitlens.clinic.storage import MissingFile, Store
 from gaitlens.common import Json
 from gaitlens.learning.card import Card

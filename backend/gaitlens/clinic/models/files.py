@@ -4,9 +4,9 @@ from contextlib import ExitStack
 from functools import lru_cache
 
 from gaitlens.clinic.errors import Conflict
-from gaitlens.clinic.models.tables import Model
+from gaitlens.clinic.orm.models import Model
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.recordings.results import load_settings
-from gaitlens.clinic.recordings.tables import Recording
 from gaitlens.clinic.storage import Store
 from gaitlens.learning import model as trained
 from gaitlens.learning.card import Card

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from gaitlens.clinic.fields import Form, Label, View
-from gaitlens.clinic.queue.tables import Status
+from gaitlens.clinic.orm.jobs import Status
 from gaitlens.common import Json, Protocol
 from gaitlens.learning.explanation import Explanation
 from gaitlens.learning.plan import Budget

@@ -1,4 +1,4 @@
-"""Training, keeping, activating, exporting and importing models."""
+"""Training, storing_files, activating, exporting and importing models."""
 
 import json
 from collections.abc import Collection
@@ -6,19 +6,19 @@ from collections.abc import Collection
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.belongings import delete_with_files
+from gaitlens.clinic.cascade import delete_with_files
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import lock, now
 from gaitlens.clinic.errors import Conflict, FieldError
 from gaitlens.clinic.models.cohort import plan_of, settle, stored_cohort
 from gaitlens.clinic.models.files import file_key_of
 from gaitlens.clinic.models.schemas import NewModel
-from gaitlens.clinic.models.tables import EXPLAIN, TRAIN, Model, StoredExplanation, TrainingPatient
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.models import EXPLAIN, TRAIN, Model, StoredExplanation, TrainingPatient
+from gaitlens.clinic.orm.patients import Patient
 from gaitlens.clinic.queue.service import enqueue
-from gaitlens.clinic.queue.tables import Job
 from gaitlens.learning import model as trained
 from gaitlens.learning.card import Card
 from gaitlens.learning.inputs.cases import build_cases

@@ -6,13 +6,11 @@ from collections import Counter
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.fields import Page, page_count
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.patients import ANALYSIS, Patient, Recording, Visit, fold, searchable
 from gaitlens.clinic.patients.schemas import PatientRow
-from gaitlens.clinic.patients.tables import Patient, fold, searchable
-from gaitlens.clinic.queue.tables import Job
-from gaitlens.clinic.recordings.tables import ANALYSIS, Recording
-from gaitlens.clinic.visits.tables import Visit
 
 PER_PAGE = 25
 

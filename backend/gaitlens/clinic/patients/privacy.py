@@ -8,18 +8,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
+import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.audit.tables import AuditEntry
-from gaitlens.clinic.belongings import belongings, delete_with_files, discard_unused, file_keys
+from gaitlens.clinic.cascade import delete_with_files, dependent_rows, discard_unused, file_keys
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import find, now
 from gaitlens.clinic.errors import FieldError
-from gaitlens.clinic.features import hooks
-from gaitlens.clinic.patients.tables import Patient, fold
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.audit import AuditEntry
+from gaitlens.clinic.orm.models import Model, TrainingPatient
+from gaitlens.clinic.orm.patients import Patient, fold
 from gaitlens.clinic.storage import CHUNK_BYTES, Store
 from gaitlens.version import __version__
 
@@ -35,7 +36,7 @@ class Export:
 
 def export_patient(db: Session, store: Store, user: User | None, patient: Patient) -> Export:
     """Every row that belongs to the patient, in whichever feature's table, and who has seen or changed them."""
-    selection = belongings(Patient, patient.id)
+    selection = dependent_rows(Patient, patient.id)
     keys = file_keys(db.connection(), selection)
     selection[AuditEntry.metadata.tables[AuditEntry.__tablename__]] = AuditEntry.patient_id == patient.id
     tables = {
@@ -97,8 +98,8 @@ def erase_patient(clinic: Clinic, user: User | None, patient_id: int, typed_code
         patient = find(db, Patient, patient_id)
         if fold(typed_code) != patient.code_key:
             raise FieldError("code", "This is not the patient's code, so nothing was erased.")
-        for prepare in hooks("before_erasure"):
-            prepare(db, patient)
+        learnt_from = sa.select(TrainingPatient.model_id).filter_by(patient_id=patient.id)
+        db.execute(sa.update(Model).where(Model.id.in_(learnt_from)).values(holds_erased_patient=True))
         keys = delete_with_files(db, Patient, patient.id)
         audit.record(db, user, "patient.erase", patient_id=patient.id)
     # Should this fail or be cut off, the job that was queued with the erasure removes the files.

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from gaitlens.clinic.fields import Date, Form, Label, Notes, View, unchanged
-from gaitlens.clinic.patients.tables import BodySide, Sex
+from gaitlens.clinic.orm.patients import BodySide, Sex
 
 
 def _already_born(day: dt.date) -> dt.date:

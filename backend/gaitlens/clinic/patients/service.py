@@ -5,11 +5,11 @@ import datetime as dt
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.errors import Conflict
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Patient, Surgery, fold
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery, PatientEdit, PatientView, SurgeryEdit, SurgeryView
-from gaitlens.clinic.patients.tables import Patient, Surgery, fold
 from gaitlens.clinic.recordings.service import resume_after_height
 
 

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Mapping
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import lock, now
 from gaitlens.clinic.errors import Conflict, EditConflict, FieldError
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Patient, Visit
+from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.questionnaires.schemas import Answers, Entry, ScoreLine
-from gaitlens.clinic.questionnaires.tables import Questionnaire
 from gaitlens.clinic.recordings.results import one_affected_side
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json, Side
 from gaitlens.questionnaires.instrument import Instrument
 from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named

@@ -3,9 +3,9 @@
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.questionnaires.tables import InstrumentWording
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.questionnaires import InstrumentWording
 from gaitlens.common import Json
 from gaitlens.problems import InputError
 from gaitlens.questionnaires.instrument import Instrument

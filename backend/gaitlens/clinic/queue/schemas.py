@@ -2,9 +2,9 @@
 
 from typing import Self
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.fields import View
-from gaitlens.clinic.queue.tables import Job, Status
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.jobs import Job, Status
 
 
 class Failure(View):

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.database import now
 from gaitlens.clinic.errors import Conflict
-from gaitlens.clinic.queue.tables import Job, Lane
+from gaitlens.clinic.orm.jobs import Job, Lane
 from gaitlens.common import Json
 
 MOST_ATTEMPTS = 3

@@ -5,7 +5,7 @@ import hashlib
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.recordings.tables import Recording, RememberedAnswer
+from gaitlens.clinic.orm.patients import Recording, RememberedAnswer
 from gaitlens.sensors.recording import Question
 
 

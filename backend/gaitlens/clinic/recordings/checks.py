@@ -6,10 +6,8 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from gaitlens.analysis.result import ALGORITHM_VERSION
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.patients import Patient, Recording, RecordingFile, StoredResult, Visit
 from gaitlens.clinic.recordings.results import one_affected_side
-from gaitlens.clinic.recordings.tables import Recording, RecordingFile, StoredResult
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.problems import Notice
 
 DAILY_LIFE_SLACK_DAYS = 14

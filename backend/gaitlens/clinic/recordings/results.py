@@ -11,9 +11,11 @@ from sqlalchemy.orm import Session
 from gaitlens.analysis.result import Events, Result
 from gaitlens.analysis.settings import Settings
 from gaitlens.clinic.errors import Conflict
-from gaitlens.clinic.features import hooks
-from gaitlens.clinic.patients.tables import Patient
-from gaitlens.clinic.recordings.tables import Recording, StoredResult
+from gaitlens.clinic.orm.activity_models import Decoding
+from gaitlens.clinic.orm.models import EXPLAIN, Model
+from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult
+from gaitlens.clinic.queue.service import enqueue
+from gaitlens.clinic.recordings.activity_model import own_model
 from gaitlens.common import Json, Side
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import ReadOptions
@@ -43,9 +45,8 @@ def settings_for(db: Session, recording: Recording) -> Settings:
     read = {field.name: options.pop(field.name, None) for field in fields(ReadOptions)}
     body = {"height_cm": patient.height_cm, "affected_side": one_affected_side(patient)}
     settings = _adapter(Settings).validate_python(options | body | {"read": read})
-    for adjust in hooks("adjust_settings"):
-        settings = adjust(db, recording, settings)
-    return settings
+    activity_model = own_model(db) if recording.protocol == "daily-life" else None
+    return replace(settings, activity_model=activity_model.to_json()) if activity_model else settings
 
 
 def to_row(result: Result, settings: Settings, preview_key: str | None = None) -> StoredResult:
@@ -76,8 +77,10 @@ def store_result(db: Session, recording: Recording, row: StoredResult, result: R
     db.add(row)
     db.flush()
     db.expire(recording, ["result", "job"])
-    for notify in hooks("after_analysis"):
-        notify(db, recording, result)
+    if "model" in result.activity:
+        db.add(Decoding(result_id=row.id, model_id=result.activity["model"]["id"]))
+    if db.scalar(sa.select(sa.exists().where(Model.activated_at.is_not(None), Model.protocol == recording.protocol))):
+        enqueue(db, EXPLAIN, {"recording_id": recording.id}, lane="quick")  # Ahead of its first reader.
 
 
 def result_json(recording: Recording, *, events: bool | None = None) -> Json:

@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from gaitlens.clinic.fields import Form, Label, RowId, View, unchanged
+from gaitlens.clinic.orm.jobs import Status
 from gaitlens.clinic.queue.schemas import Failure
-from gaitlens.clinic.queue.tables import Status
 from gaitlens.common import Json, Protocol, Side, Span
 from gaitlens.problems import Notice
 from gaitlens.sensors.recording import Question

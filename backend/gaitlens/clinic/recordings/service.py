@@ -9,28 +9,28 @@ from sqlalchemy.orm import Session
 
 from gaitlens.analysis.result import Result
 from gaitlens.analysis.settings import Settings
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.belongings import delete_with_files
+from gaitlens.clinic.cascade import delete_with_files
 from gaitlens.clinic.config import MEGABYTE
 from gaitlens.clinic.database import find, lock
 from gaitlens.clinic.errors import Conflict, EditConflict, FieldError
-from gaitlens.clinic.patients.tables import Patient
-from gaitlens.clinic.queue import service as queue
-from gaitlens.clinic.queue.tables import Job
-from gaitlens.clinic.recordings import answers
-from gaitlens.clinic.recordings.results import HEIGHT_NEEDED, store_result, to_row
-from gaitlens.clinic.recordings.schemas import AnalysisOptions, Answer, NewRecording, RecordingEdit, WearPeriod
-from gaitlens.clinic.recordings.tables import (
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.patients import (
     ANALYSIS,
+    Patient,
     Recording,
     RecordingChange,
     RecordingFile,
     RememberedAnswer,
     StoredResult,
+    Visit,
 )
+from gaitlens.clinic.queue import service as queue
+from gaitlens.clinic.recordings import answers
+from gaitlens.clinic.recordings.results import HEIGHT_NEEDED, store_result, to_row
+from gaitlens.clinic.recordings.schemas import AnalysisOptions, Answer, NewRecording, RecordingEdit, WearPeriod
 from gaitlens.clinic.storage import MissingFile, Store
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json, Protocol, Side
 
 LARGEST_QUICK_BYTES = 200 * MEGABYTE

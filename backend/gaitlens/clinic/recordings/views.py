@@ -5,13 +5,13 @@ from dataclasses import asdict
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Recording, RecordingChange
 from gaitlens.clinic.queue.schemas import JobView
 from gaitlens.clinic.recordings.answers import open_question
 from gaitlens.clinic.recordings.checks import upload_warnings
 from gaitlens.clinic.recordings.results import result_json
 from gaitlens.clinic.recordings.schemas import AnalysisOptions, ChangeView, FileView, RecordingBrief, RecordingView
-from gaitlens.clinic.recordings.tables import Recording, RecordingChange
 
 
 def recording_brief(recording: Recording, viewer: User) -> RecordingBrief:

@@ -3,8 +3,8 @@
 import datetime as dt
 
 from gaitlens.clinic.fields import Date, Form, Notes, View, unchanged
+from gaitlens.clinic.orm.patients import Phase
 from gaitlens.clinic.recordings.schemas import RecordingBrief
-from gaitlens.clinic.visits.tables import Phase
 
 
 class NewVisit(Form):

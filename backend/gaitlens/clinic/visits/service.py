@@ -5,14 +5,13 @@ import datetime as dt
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, selectinload
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.belongings import belongings
+from gaitlens.clinic.cascade import dependent_rows
 from gaitlens.clinic.errors import Conflict, FieldError
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.recordings.views import recording_brief
 from gaitlens.clinic.visits.schemas import NewVisit, VisitEdit, VisitView
-from gaitlens.clinic.visits.tables import Visit
 
 
 def visit_view(visit: Visit, viewer: User) -> VisitView:
@@ -62,7 +61,7 @@ def _require_born(patient: Patient, day: dt.date) -> None:
 def delete_visit(db: Session, user: User | None, visit: Visit) -> None:
     """Only an empty visit, so that one click never takes measurements with it."""
     db.refresh(visit, with_for_update=True)
-    for table, condition in belongings(Visit, visit.id).items():
+    for table, condition in dependent_rows(Visit, visit.id).items():
         if table is not Visit.__table__ and db.scalar(sa.select(sa.exists().where(condition))):
             raise Conflict("visit_not_empty", "This visit has recordings or questionnaires. Move or delete them first.")
     db.delete(visit)

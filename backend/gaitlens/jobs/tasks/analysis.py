@@ -8,22 +8,21 @@ from pathlib import Path
 from gaitlens.analysis import protocols
 from gaitlens.analysis.result import Result
 from gaitlens.analysis.settings import Settings
-from gaitlens.clinic.belongings import keeping
+from gaitlens.clinic.cascade import storing_files
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import StorageFull, Unavailable
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.recordings import answers
 from gaitlens.clinic.recordings.preview import PreviewWriter
 from gaitlens.clinic.recordings.results import settings_for, store_result, to_row
 from gaitlens.clinic.recordings.schemas import AnalysisOptions
-from gaitlens.clinic.recordings.tables import ANALYSIS, Recording
 from gaitlens.clinic.storage import StagedFile
 from gaitlens.common import Protocol, Side
-from gaitlens.jobs.registry import RunningJob, task
+from gaitlens.jobs.running_job import RunningJob
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.recording import AmbiguousInput, Question
 
 
-@task(ANALYSIS)
 def analyze_recording(job: RunningJob) -> None:
     store = job.clinic.store
     with job.clinic.session() as db:
@@ -34,7 +33,7 @@ def analyze_recording(job: RunningJob) -> None:
         files = paths.get(None) or {side: path for side, path in paths.items() if side}
         result, settings, preview = _analyze(job, recording.protocol, files, settings, open_files)
         row = to_row(result, settings, preview.key if preview else None)
-        with keeping(job.clinic, [preview] if preview else []) as hold, job.finishing() as db:
+        with storing_files(job.clinic, [preview] if preview else []) as hold, job.finishing() as db:
             hold(db)
             for answer in job.payload.get("remember", []):
                 answers.remember(db, recording.id, **answer)

@@ -1,9 +1,8 @@
 """Removes stored files that no record uses any more."""
 
-from gaitlens.clinic.belongings import DISCARD_FILES, discard_unused
-from gaitlens.jobs.registry import RunningJob, task
+from gaitlens.clinic.cascade import discard_unused
+from gaitlens.jobs.running_job import RunningJob
 
 
-@task(DISCARD_FILES)
 def discard_files(job: RunningJob) -> None:
     discard_unused(job.clinic, job.payload["keys"])

@@ -4,17 +4,16 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from gaitlens.clinic.database import find
-from gaitlens.clinic.models.tables import EXPLAIN, TRAIN, Model
-from gaitlens.clinic.recordings.tables import Recording
-from gaitlens.jobs.registry import RunningJob, task
+from gaitlens.clinic.orm.models import Model
+from gaitlens.clinic.orm.patients import Recording
+from gaitlens.jobs.running_job import RunningJob
 
 
-@task(TRAIN)
 def train_model(job: RunningJob) -> None:
-    from gaitlens.clinic.activity_models.service import model_in_use
     from gaitlens.clinic.models import cohort, service
     from gaitlens.clinic.models.files import source_of
     from gaitlens.clinic.models.schemas import NewModel
+    from gaitlens.clinic.recordings.activity_model import model_in_use
     from gaitlens.learning.cohort import Row
     from gaitlens.learning.inputs.cases import build_cases
     from gaitlens.learning.model_file import dump_model
@@ -43,7 +42,6 @@ def train_model(job: RunningJob) -> None:
         service.keep(db, job.clinic, model, learnt.card, content, patient_ids)
 
 
-@task(EXPLAIN)
 def explain_recordings(job: RunningJob) -> None:
     """Each recording has its own transaction: what is stored is only a copy, so a job that is cut off harms nothing."""
     from gaitlens.clinic.models.cohort import analysed

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Query
 
 from gaitlens.clinic.accounts import credentials, service
 from gaitlens.clinic.accounts.schemas import IssuedToken, NewToken, NewUser, TokenView, UserEdit, UserView
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.audit.schemas import AuditSearch, AuditView
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import Forbidden
 from gaitlens.clinic.fields import Page
+from gaitlens.clinic.orm.accounts import User
 from gaitlens.web.access import Admin, Db, Reader
 
 router = APIRouter(tags=["accounts"])

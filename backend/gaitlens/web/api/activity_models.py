@@ -4,8 +4,8 @@ from fastapi import APIRouter
 
 from gaitlens.clinic.activity_models import service
 from gaitlens.clinic.activity_models.schemas import FitView, ModelInUse, NewFit
-from gaitlens.clinic.activity_models.tables import ActivityFit
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.activity_models import ActivityFit
 from gaitlens.web.access import Clinician, Db, Reader
 
 router = APIRouter(tags=["activity models"])

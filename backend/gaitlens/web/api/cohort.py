@@ -6,8 +6,8 @@ from fastapi import APIRouter, Form, UploadFile
 
 from gaitlens.clinic.cohorts import service
 from gaitlens.clinic.cohorts.schemas import Cutoff, NewStudy, StudyView
-from gaitlens.clinic.cohorts.tables import CutoffStudy
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.cohorts import CutoffStudy
 from gaitlens.web.access import Clinician, Db, Reader
 
 router = APIRouter(tags=["cohort"])

@@ -4,9 +4,9 @@ from fastapi import APIRouter
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.queue import service as queue
 from gaitlens.clinic.queue.schemas import JobView
-from gaitlens.clinic.queue.tables import Job
 from gaitlens.web.access import Clinician, Db, Reader
 
 router = APIRouter(tags=["jobs"])

@@ -8,8 +8,8 @@ from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.models import service
 from gaitlens.clinic.models.explanations import explanations_of
 from gaitlens.clinic.models.schemas import ModelDetail, ModelExplanation, ModelView, NewModel
-from gaitlens.clinic.models.tables import Model
-from gaitlens.clinic.recordings.tables import Recording
+from gaitlens.clinic.orm.models import Model
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.learning.model_file import SUFFIX
 from gaitlens.web.access import Clinician, Db, Reader, ThisClinic
 from gaitlens.web.rendering import attachment

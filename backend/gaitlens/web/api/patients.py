@@ -6,6 +6,7 @@ from fastapi.responses import StreamingResponse
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
 from gaitlens.clinic.fields import Page
+from gaitlens.clinic.orm.patients import Patient, Surgery
 from gaitlens.clinic.patients import listing, privacy, service
 from gaitlens.clinic.patients.schemas import (
     Erasure,
@@ -17,7 +18,6 @@ from gaitlens.clinic.patients.schemas import (
     SurgeryEdit,
     SurgeryView,
 )
-from gaitlens.clinic.patients.tables import Patient, Surgery
 from gaitlens.web.access import Admin, Clinician, Db, Reader, ThisClinic
 from gaitlens.web.rendering import attachment
 

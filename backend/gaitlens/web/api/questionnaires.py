@@ -6,10 +6,10 @@ from fastapi import APIRouter, UploadFile
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.patients import Visit
+from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.questionnaires import service, wording
 from gaitlens.clinic.questionnaires.schemas import Answers, QuestionnaireView, ScorePreview
-from gaitlens.clinic.questionnaires.tables import Questionnaire
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json
 from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named
 from gaitlens.web.access import Admin, Clinician, Db, Reader

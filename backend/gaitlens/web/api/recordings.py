@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import FieldError, NotFound
+from gaitlens.clinic.orm.patients import Recording, RememberedAnswer
 from gaitlens.clinic.recordings import answers, service
 from gaitlens.clinic.recordings.preview import read_signal
 from gaitlens.clinic.recordings.schemas import (
@@ -19,7 +20,6 @@ from gaitlens.clinic.recordings.schemas import (
     SignalView,
     WearPeriod,
 )
-from gaitlens.clinic.recordings.tables import Recording, RememberedAnswer
 from gaitlens.clinic.recordings.views import recording_view, with_result
 from gaitlens.clinic.storage import CHUNK_BYTES
 from gaitlens.web.access import Clinician, Db, Reader, ThisClinic

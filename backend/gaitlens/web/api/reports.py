@@ -6,12 +6,11 @@ from fastapi import APIRouter, Depends, Response
 from fastapi.responses import JSONResponse
 from sqlalchemy.orm import Session
 
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.storage import Store
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json
 from gaitlens.reports import gather
 from gaitlens.reports.comparison.compare import Comparison

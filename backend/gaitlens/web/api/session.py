@@ -14,8 +14,8 @@ from gaitlens.clinic.accounts.schemas import (
     UserView,
 )
 from gaitlens.clinic.accounts.service import edit_user
-from gaitlens.clinic.accounts.tables import User
 from gaitlens.clinic.errors import FieldError, NotSignedIn
+from gaitlens.clinic.orm.accounts import User
 from gaitlens.web.access import Db, Reader, ThisClinic
 from gaitlens.web.gate import cookie_name, set_session_cookie
 

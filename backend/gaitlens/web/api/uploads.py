@@ -6,15 +6,15 @@ from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import ValidationError
 
-from gaitlens.clinic.accounts.tables import User
-from gaitlens.clinic.belongings import keeping
+from gaitlens.clinic.cascade import storing_files
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import FieldError
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.recordings import service
 from gaitlens.clinic.recordings.schemas import NewRecording, RecordingView
 from gaitlens.clinic.recordings.views import recording_view
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import Json, Side
 from gaitlens.web.access import Clinician, ThisClinic
 from gaitlens.web.failures import as_invalid_request
@@ -58,7 +58,7 @@ def _store(clinic: Clinic, user: User, visit_id: int, form: ReceivedForm) -> Rec
     service.require_fitting_files(new.protocol, [upload.side for upload in uploads])
     if len({upload.key for upload in uploads}) < len(uploads):
         raise FieldError("right", "Left and right are the same file. Choose each leg's own file.", "same_file")
-    with keeping(clinic, [staged for _, staged in form.files.values()]) as hold, clinic.session() as db:
+    with storing_files(clinic, [staged for _, staged in form.files.values()]) as hold, clinic.session() as db:
         hold(db)
         recording = service.add_recording(db, clinic.store, user, find(db, Visit, visit_id), new, uploads)
         return recording_view(db, recording, user)

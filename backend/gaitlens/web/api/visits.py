@@ -4,10 +4,9 @@ from fastapi import APIRouter
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.visits import service
 from gaitlens.clinic.visits.schemas import NewVisit, VisitEdit, VisitView
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.web.access import Clinician, Db, Reader
 
 router = APIRouter(tags=["visits"])

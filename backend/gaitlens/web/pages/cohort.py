@@ -16,8 +16,9 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.cohorts import service as cohorts
 from gaitlens.clinic.cohorts.groups import Pair, choose_pair, members, patients_by_protocol
 from gaitlens.clinic.cohorts.schemas import GROUPING_LABELS, WHICH_LABELS, GroupChoice
-from gaitlens.clinic.cohorts.tables import CutoffStudy
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.cohorts import CutoffStudy
+from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.common import Json
 from gaitlens.learning.cutoff.scores import FEWEST_PEOPLE, SCORES
 from gaitlens.web.access import Db, Reader
@@ -56,7 +57,7 @@ def activity_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTM
 
     everyone = list(filter(activity_models.has_valid_day, members(db, "daily-life", choice.which)))
     pair = choose_pair(db, everyone, choice.by, [choice.first, choice.second])
-    own, shared = pair and _own_models(db, pair), activity_models.model_in_use(db)
+    own, shared = pair and _own_models(db, pair), model_in_use(db)
     models = own if own and choice.models == "own" else (shared, shared)
     audit.record(db, user, "cohort.view")
     return render(
@@ -98,7 +99,7 @@ def activity_models_page(request: Request, user: Reader, db: Db) -> HTMLResponse
         **_LABELS,
         family_labels=FAMILY_LABELS,
         default_model=DEFAULT_MODEL,
-        model=activity_models.model_in_use(db),
+        model=model_in_use(db),
         fits=activity_models.all_fits(db),
         decoded_by_others=len(activity_models.decoded_by_others(db)),
     )

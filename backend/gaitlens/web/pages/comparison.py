@@ -5,7 +5,7 @@ from fastapi.responses import HTMLResponse
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.patients import Patient
 from gaitlens.common import Json
 from gaitlens.reports import gather, statements
 from gaitlens.reports.comparison.cells import grounds, grouped_rows, other_sections

@@ -10,8 +10,8 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import NotFound
 from gaitlens.clinic.models import cohort, service
 from gaitlens.clinic.models.files import card_of
-from gaitlens.clinic.models.tables import Model
-from gaitlens.clinic.patients.tables import Patient
+from gaitlens.clinic.orm.models import Model
+from gaitlens.clinic.orm.patients import Patient
 from gaitlens.learning.inputs.cases import FEWEST_FOR_SCORE, FEWEST_PER_GROUP
 from gaitlens.learning.model import networks
 from gaitlens.learning.recipes import CLASSIFIERS, MODEL_LABELS, NETWORKS, RECIPES, REGRESSORS

@@ -7,9 +7,9 @@ from fastapi.responses import HTMLResponse
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.patients import Patient
 from gaitlens.clinic.patients.listing import count_unfinished, list_patients
 from gaitlens.clinic.patients.service import patient_view
-from gaitlens.clinic.patients.tables import Patient
 from gaitlens.clinic.questionnaires.service import of_visits
 from gaitlens.clinic.visits.service import list_visits
 from gaitlens.reports.figures.trends import trend_figure

@@ -8,13 +8,13 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.patients import Visit
+from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires import service
 from gaitlens.clinic.questionnaires.schemas import QuestionnaireView
-from gaitlens.clinic.questionnaires.tables import Questionnaire
 from gaitlens.clinic.questionnaires.wording import wording_of
 from gaitlens.clinic.recordings.results import one_affected_side
-from gaitlens.clinic.visits.tables import Visit
 from gaitlens.common import SIDES, Json
 from gaitlens.questionnaires.instrument import Instrument
 from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named

@@ -9,10 +9,10 @@ from gaitlens.analysis import reference_speed
 from gaitlens.analysis.result import Result
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
+from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.recordings.results import load_result, result_json
 from gaitlens.clinic.recordings.schemas import AnalysisOptions, RecordingView
-from gaitlens.clinic.recordings.tables import Recording
 from gaitlens.clinic.recordings.views import recording_view
 from gaitlens.common import Json
 from gaitlens.reports.estimates import estimate_views

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from gaitlens.clinic.accounts import credentials
 from gaitlens.clinic.accounts.schemas import SHORTEST_PASSWORD
 from gaitlens.clinic.accounts.service import has_administrator
-from gaitlens.clinic.accounts.tables import User
+from gaitlens.clinic.orm.accounts import User
 from gaitlens.web.access import Db, ThisClinic
 from gaitlens.web.gate import set_session_cookie
 from gaitlens.web.rendering import render

@@ -8,11 +8,11 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.middleware.sessions import SessionMiddleware
 
 from gaitlens.clinic.accounts.service import provider_user
-from gaitlens.clinic.accounts.tables import Role
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.errors import Forbidden, NotFound, NotSignedIn, Unavailable
+from gaitlens.clinic.orm.accounts import Role
 from gaitlens.common import Json
 from gaitlens.web.access import ThisClinic
 from gaitlens.web.pages.sign_in import enter, own_address
@@ -30,7 +30,7 @@ def install_provider(app: FastAPI, clinic: Clinic) -> None:
     app.state.provider = None
     if not config.oidc_issuer:
         return
-    from authlib.integrations.starlette_client import OAuth
+    from authlib.integrations.starlette_client import OAuth  # Slow to import, and most sites have no provider.
 
     app.state.provider = OAuth().register(
         "provider",

@@ -1,4 +1,4 @@
-"""What belongs to a record, read from the schema, so that no feature's table or file can be forgotten."""
+"""The rows and files that go with a record, read from the foreign keys, so that none can be forgotten."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import Base, lock
 from gaitlens.clinic.errors import Unavailable
-from gaitlens.clinic.features import all_tables
+from gaitlens.clinic.orm import METADATA
 from gaitlens.clinic.queue.service import enqueue
 from gaitlens.clinic.storage import StagedFile
 
@@ -19,11 +19,11 @@ DISCARD_FILES = "discard_files"
 Selection = dict[sa.Table, sa.ColumnElement[bool]]
 
 
-def belongings(owner: type[Base], row_id: int) -> Selection:
+def dependent_rows(owner: type[Base], row_id: int) -> Selection:
     """For each table, the rows that deleting this one would take with it, itself included."""
-    root = all_tables().tables[owner.__tablename__]
+    root = METADATA.tables[owner.__tablename__]
     found: Selection = {root: root.c.id == row_id}
-    for table in all_tables().sorted_tables:
+    for table in METADATA.sorted_tables:
         links = [
             key.parent.in_(sa.select(key.column).where(found[key.column.table]))
             for key in table.foreign_keys
@@ -40,13 +40,13 @@ def _file_columns(tables: Iterable[sa.Table]) -> Iterator[sa.Column]:
 
 def file_keys(connection: sa.Connection, selection: Selection | None = None) -> set[str]:
     """The stored files that these rows name; without a selection, those that any row names."""
-    selection = selection or dict.fromkeys(all_tables().sorted_tables, sa.true())
+    selection = selection or dict.fromkeys(METADATA.sorted_tables, sa.true())
     queries = (sa.select(column).where(selection[column.table]) for column in _file_columns(selection))
     return {key for query in queries for key in connection.scalars(query) if key}
 
 
 @contextmanager
-def keeping(clinic: Clinic, files: Sequence[StagedFile]) -> Iterator[Callable[[Session], None]]:
+def storing_files(clinic: Clinic, files: Sequence[StagedFile]) -> Iterator[Callable[[Session], None]]:
     """Store files for rows that the block adds. It calls what it is given in the transaction that adds them."""
 
     def hold(db: Session) -> None:
@@ -69,7 +69,7 @@ def keeping(clinic: Clinic, files: Sequence[StagedFile]) -> Iterator[Callable[[S
 
 def discard_unused(clinic: Clinic, keys: Iterable[str]) -> None:
     """Remove those of these files that no row names."""
-    columns = list(_file_columns(all_tables().sorted_tables))
+    columns = list(_file_columns(METADATA.sorted_tables))
     for key in keys:
         with clinic.session() as db:
             lock(db.connection(), key)  # Whoever starts to use a file takes the same lock.
@@ -80,9 +80,9 @@ def discard_unused(clinic: Clinic, keys: Iterable[str]) -> None:
 def delete_with_files(db: Session, owner: type[Base], row_id: int) -> set[str]:
     """Delete a row and all that belongs to it. A job then removes the files, returned here, that no one else uses."""
     db.flush()
-    selection = belongings(owner, row_id)
+    selection = dependent_rows(owner, row_id)
     keys = file_keys(db.connection(), selection)
-    root = all_tables().tables[owner.__tablename__]
+    root = METADATA.tables[owner.__tablename__]
     db.execute(sa.delete(root).where(selection[root]))
     if keys:
         enqueue(db, DISCARD_FILES, {"keys": sorted(keys)}, lane="quick")

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from gaitlens.clinic.database import Base, CreatedAt, Id, Versioned
-from gaitlens.clinic.visits.tables import Visit, VisitId
+from gaitlens.clinic.orm.patients import Visit, VisitId
 from gaitlens.common import Json, Side
 
 

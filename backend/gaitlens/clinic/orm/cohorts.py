@@ -1,11 +1,16 @@
 """Cut-off studies, and the cut-off that the clinic has chosen."""
 
+from typing import Literal
+
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from gaitlens.clinic.database import Base, CompressedJson, CreatedAt, Id
-from gaitlens.clinic.queue.tables import Job
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.common import Json
+
+Grouping = Literal["group", "csi", "sex", "diagnosis"]
+Which = Literal["first", "latest", "pre-op", "post-op"]
 
 
 class CutoffStudy(Base):

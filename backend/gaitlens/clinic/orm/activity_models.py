@@ -3,9 +3,9 @@
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from gaitlens.clinic.cohorts.schemas import Grouping, Which
 from gaitlens.clinic.database import Base, CreatedAt, Id
-from gaitlens.clinic.queue.tables import Job
+from gaitlens.clinic.orm.cohorts import Grouping, Which
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.common import Json
 
 

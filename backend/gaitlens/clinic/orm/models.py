@@ -7,8 +7,8 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from gaitlens.clinic.database import Base, CompressedJson, CreatedAt, Id, StoreKey
-from gaitlens.clinic.patients.tables import PatientId
-from gaitlens.clinic.queue.tables import Job, Status
+from gaitlens.clinic.orm.jobs import Job, Status
+from gaitlens.clinic.orm.patients import PatientId
 from gaitlens.common import Json, Protocol
 
 TRAIN, EXPLAIN = "train_model", "explain_recordings"

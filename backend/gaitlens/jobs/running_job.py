@@ -1,17 +1,14 @@
-"""The kinds of job, and what a running one can do."""
+"""What a running job can do."""
 
-import importlib
-import pkgutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.core import Clinic
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.queue import service as queue
-from gaitlens.clinic.queue.tables import Job
 from gaitlens.common import Json
-from gaitlens.jobs import tasks
 
 
 class LeaseLost(BaseException):
@@ -50,23 +47,3 @@ class RunningJob:
                 raise LeaseLost
             yield db
         self.finished = True
-
-
-Handler = Callable[[RunningJob], None]
-_HANDLERS: dict[str, Handler] = {}
-
-
-def task(kind: str) -> Callable[[Handler], Handler]:
-    """Register a handler. It may be cut off and run again, so it writes only inside `job.finishing()`."""
-
-    def register(handler: Handler) -> Handler:
-        _HANDLERS[kind] = handler
-        return handler
-
-    return register
-
-
-def handlers() -> dict[str, Handler]:
-    for module in pkgutil.iter_modules(tasks.__path__):
-        importlib.import_module(f"{tasks.__name__}.{module.name}")
-    return _HANDLERS

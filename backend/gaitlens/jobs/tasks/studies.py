@@ -1,14 +1,13 @@
 """The Cohort page's background work: the cut-off study, and fitting activity models."""
 
-from gaitlens.clinic.activity_models.service import FIT_ACTIVITY, groups_to_fit
-from gaitlens.clinic.activity_models.tables import ActivityFit
-from gaitlens.clinic.cohorts.service import CUTOFF_STUDY, scores_of
-from gaitlens.clinic.cohorts.tables import CutoffStudy
+from gaitlens.clinic.activity_models.service import groups_to_fit
+from gaitlens.clinic.cohorts.service import scores_of
+from gaitlens.clinic.orm.activity_models import ActivityFit
+from gaitlens.clinic.orm.cohorts import CutoffStudy
 from gaitlens.common import Progress
-from gaitlens.jobs.registry import RunningJob, task
+from gaitlens.jobs.running_job import RunningJob
 
 
-@task(CUTOFF_STUDY)
 def study_cutoff(job: RunningJob) -> None:
     from gaitlens.learning.cutoff.study import run_study
 
@@ -21,7 +20,6 @@ def study_cutoff(job: RunningJob) -> None:
         study.result, study.scores = result, None
 
 
-@task(FIT_ACTIVITY)
 def fit_activity(job: RunningJob) -> None:
     from gaitlens.clinic.activity_models.fitting import fit_card, weeks_of
 

@@ -1,0 +1,20 @@
+"""What runs each kind of job. A handler may be cut off and run again, so it writes only inside `job.finishing()`."""
+
+from collections.abc import Callable
+
+from gaitlens.clinic.activity_models.service import FIT_ACTIVITY
+from gaitlens.clinic.cascade import DISCARD_FILES
+from gaitlens.clinic.cohorts.service import CUTOFF_STUDY
+from gaitlens.clinic.orm.models import EXPLAIN, TRAIN
+from gaitlens.clinic.orm.patients import ANALYSIS
+from gaitlens.jobs.running_job import RunningJob
+from gaitlens.jobs.tasks import analysis, files, models, studies
+
+HANDLERS: dict[str, Callable[[RunningJob], None]] = {
+    ANALYSIS: analysis.analyze_recording,
+    CUTOFF_STUDY: studies.study_cutoff,
+    DISCARD_FILES: files.discard_files,
+    EXPLAIN: models.explain_recordings,
+    FIT_ACTIVITY: studies.fit_activity,
+    TRAIN: models.train_model,
+}

@@ -1,0 +1,33 @@
+"""Every router of the JSON API."""
+
+from gaitlens.web.api import (
+    accounts,
+    activity_models,
+    cohort,
+    imports,
+    jobs,
+    models,
+    patients,
+    questionnaires,
+    recordings,
+    reports,
+    session,
+    uploads,
+    visits,
+)
+
+ROUTERS = [
+    accounts.router,
+    activity_models.router,
+    cohort.router,
+    imports.router,
+    jobs.router,
+    models.router,
+    patients.router,
+    questionnaires.router,
+    recordings.router,
+    reports.router,
+    session.router,
+    uploads.router,
+    visits.router,
+]

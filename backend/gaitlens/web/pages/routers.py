@@ -1,0 +1,27 @@
+"""Every router of the pages."""
+
+from gaitlens.web.pages import (
+    administration,
+    cohort,
+    comparison,
+    imports,
+    models,
+    patients,
+    questionnaires,
+    recording,
+    sign_in,
+    single_sign_on,
+)
+
+ROUTERS = [
+    administration.router,
+    cohort.router,
+    comparison.router,
+    imports.router,
+    models.router,
+    patients.router,
+    questionnaires.router,
+    recording.router,
+    sign_in.router,
+    single_sign_on.router,
+]
