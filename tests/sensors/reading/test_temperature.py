@@ -24,5 +24,5 @@ def test_an_axivity_without_a_thermometer_gives_no_temperatures(tmp_path):
 
 def test_a_real_ax3_reads_the_skin_on_a_back_and_the_room_on_a_table():
     found = open_recording(shared_path("data/reference/wear-diary/002_2.cwa.gz")).temperatures()
-    on_back, on_table = np.interp([10_000, 70_000], found.time_s, found.celsius)
-    assert 30 < on_back < 37 and 17 < on_table < 26
+    on_back, on_table = np.interp([33_000, 70_000], found.time_s, found.celsius)
+    assert (on_back, on_table) == pytest.approx((35, 22), abs=2)
