@@ -17,16 +17,16 @@ import numpy as np
 
 from gaitlens.common import no_progress
 from gaitlens.learning.card import Figures
-from gaitlens.learning.cohort import Cohort
 from gaitlens.learning.deep.architectures import one_thread
 from gaitlens.learning.deep.cohort_walks import read_walks
-from gaitlens.learning.deep.options import read_options
 from gaitlens.learning.deep.training import cross_validate
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.inputs.table import Columns, read_cohort
+from gaitlens.learning.network_options import read_options
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.training import train
+from gaitlens.learning.training_data import Cohort
 from gaitlens.learning.validation import metrics
 from gaitlens.learning.validation.assessment import outer_folds
 from tests.shared_data import SHARED
@@ -54,7 +54,7 @@ def _figures_row(label: str, figures: Figures) -> None:
 
 def _validated(cohort: Cohort, plan: Plan) -> Figures:
     """The figures that `train` would give, without the final model and its explanations."""
-    read = read_walks(build_cases(cohort, plan), plan, read_options(plan)[0], no_progress)
+    read = read_walks(build_cases(cohort, plan), plan, read_options(plan.network, plan.budget)[0], no_progress)
     with one_thread():
         return metrics.score(read.cases, cross_validate(read.examples, outer_folds(read.cases, plan), plan)[1])
 
@@ -76,7 +76,7 @@ def inputs(cohort: Cohort, plan: Plan) -> None:
     _head("CNN with default settings, reading", *_SHOWN.values())
     for timing, window in [("windows", 256), *_INPUTS]:
         untuned = replace(plan, network={"input": timing, "window": window, "trials": 1})
-        _figures_row(str(read_options(untuned)[0]), _validated(cohort, untuned))
+        _figures_row(str(read_options(untuned.network, untuned.budget)[0]), _validated(cohort, untuned))
 
 
 def shuffled(cohort: Cohort, plan: Plan, count: int) -> None:

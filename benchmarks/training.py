@@ -14,10 +14,10 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 
 from gaitlens.analysis.catalogue import daily_life, insole, shank, walk_test
-from gaitlens.learning.cohort import Cohort, Row
 from gaitlens.learning.model import Subject
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training import train
+from gaitlens.learning.training_data import Cohort, Row
 
 DAYS = 4
 OUTCOMES = {

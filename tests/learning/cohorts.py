@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gaitlens.learning.cohort import Cohort, Row
+from gaitlens.learning.training_data import Cohort, Row
 
 
 def two_groups(patients=40, outcomes=8, effect=2.0, rows=1, seed=0, keys=None, **cohort):

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from gaitlens.analysis.catalogue import activity, daily_life, shank
-from gaitlens.learning.cohort import Cohort, Row
 from gaitlens.learning.explanation import what_moved
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.model import Subject
@@ -12,6 +11,7 @@ from gaitlens.learning.model_file import dump_model, load_model
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import CLASSIFIERS, REGRESSORS
 from gaitlens.learning.training import train
+from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.problems import InputError
 from tests.learning.cohorts import scores, two_groups
 

@@ -8,12 +8,12 @@ from scipy import stats
 from sklearn import linear_model
 from sklearn import metrics as theirs
 
+from gaitlens.learning.folds import patient_folds
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training import train
 from gaitlens.learning.validation import metrics
 from gaitlens.learning.validation.assessment import held_out, outer_folds
-from gaitlens.learning.validation.folds import patient_folds
 from gaitlens.learning.validation.search import Search
 from gaitlens.problems import InputError
 from tests.learning.cohorts import scores, two_groups

@@ -13,10 +13,10 @@ from gaitlens.analysis.settings import Settings
 from gaitlens.common import Protocol
 from gaitlens.demo.files import record
 from gaitlens.demo.people import Condition, Person, draw_person, draw_scores
-from gaitlens.learning.cohort import Cohort, Row
 from gaitlens.learning.model import Model
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training import train
+from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.simulation.daily_life import Habits
 
 _GROUP_SIZE = 20

@@ -1,14 +1,12 @@
 """A trained model: its card, and the engine that estimates and explains."""
 
-import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from types import ModuleType
 from typing import Protocol
 
 from gaitlens.learning.card import Card
-from gaitlens.learning.cohort import Source
 from gaitlens.learning.explanation import Explanation
+from gaitlens.learning.training_data import Source
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +37,3 @@ class Model:
 
     def explain(self, subject: Subject) -> list[Explanation]:
         return self.engine.explain(self.card, subject)
-
-
-def networks() -> ModuleType:
-    """The networks on the raw walk, with `train_network` and `load_engine`. Only they load PyTorch."""
-    return importlib.import_module("gaitlens.learning.deep")

@@ -11,7 +11,8 @@ from pydantic import ValidationError
 
 from gaitlens.learning.card import Card
 from gaitlens.learning.estimators.storage import LARGEST_UNPACKED_BYTES, load_pipeline
-from gaitlens.learning.model import Model, networks
+from gaitlens.learning.model import Model
+from gaitlens.learning.network_options import require_deep_extra
 from gaitlens.learning.outcome_engine import OutcomeEngine
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.problems import InputError
@@ -40,7 +41,10 @@ def load_model(content: bytes) -> Model:
     with _as_damage():
         card = Card.model_validate_json(members[_CARD])
         if card.model in NETWORKS:
-            return Model(card, networks().load_engine(card, members))
+            require_deep_extra()
+            from gaitlens.learning.deep.engine import NetworkEngine  # Needs the deep extra.
+
+            return Model(card, NetworkEngine.load(card, members))
         keys, pipeline = load_pipeline(members)
         outputs = pipeline(np.zeros((1, len(keys) + 1)) + 1)
         if sorted(keys) != sorted(each.key for each in card.inputs) or outputs.shape != (1, len(card.groups) or 1):

@@ -3,15 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from math import isfinite
-from typing import Literal
 
 from gaitlens.common import Json
-from gaitlens.learning.cohort import Cohort
-from gaitlens.learning.model import networks
-from gaitlens.learning.recipes import CLASSIFIERS, MODEL_LABELS, NETWORKS, RECIPES, REGRESSORS, Recipe
+from gaitlens.learning.network_options import read_options, require_deep_extra
+from gaitlens.learning.recipes import CLASSIFIERS, MODEL_LABELS, NETWORKS, RECIPES, REGRESSORS, Budget, Recipe
+from gaitlens.learning.training_data import Cohort
 from gaitlens.problems import InputError
-
-Budget = Literal["quick", "standard"]
 
 BEST = "best"
 _OTHER_NAMES: Mapping[str, str] = {
@@ -27,17 +24,6 @@ _OTHER_NAMES: Mapping[str, str] = {
     "mlp": "perceptron",
     "nb": "naive-bayes",
 }
-
-
-@dataclass(frozen=True)
-class NetworkOption:
-    """One entry of `Plan.network`, as a form offers it."""
-
-    name: str
-    label: str
-    default: str
-    choices: Mapping[str, str]
-    """Value to label."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +50,8 @@ class Plan:
         """Raise InputError for what is wrong whatever the cohort, before any time is spent on reading it."""
         _ = self.named_recipe
         if self.model_name in NETWORKS:
-            networks().check_plan(self)
+            read_options(self.network, self.budget)
+            require_deep_extra("optuna")
         elif self.network:
             raise InputError("not_a_network", f"Those options are for a network. Choose one of: {', '.join(NETWORKS)}.")
         if self.cutoff is not None and not isfinite(self.cutoff):
@@ -89,7 +76,7 @@ class Plan:
 
 
 def choose_recipe(cohort: Cohort, plan: Plan, *, score: bool) -> Recipe:
-    """The recipe with its models settled, for a target that is a score or groups."""
+    """The recipe with its models filled in, for a target that is a score or groups."""
     recipe = plan.named_recipe or _implied_recipe(cohort, plan, score=score)
     if recipe.estimates not in (None, "score" if score else "groups"):
         remedy = "Choose a column of numbers." if not score else "Give a cut-off to split it into two groups."

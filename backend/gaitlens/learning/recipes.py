@@ -5,6 +5,7 @@ from typing import Literal
 
 from gaitlens.common import Protocol
 
+Budget = Literal["quick", "standard"]
 Scaling = Literal["raw", "min-max", "z-score", "dimensionless"]
 
 MODEL_LABELS = {

@@ -12,17 +12,17 @@ from threadpoolctl import threadpool_limits
 from gaitlens.common import Progress, no_progress
 from gaitlens.learning.arrays import Floats, spread_evenly
 from gaitlens.learning.card import Input
-from gaitlens.learning.cohort import Cohort
 from gaitlens.learning.estimators.pipeline import Pipeline
 from gaitlens.learning.estimators.predictors import Trees
+from gaitlens.learning.folds import Fold, patient_folds
 from gaitlens.learning.inputs.cases import Cases, build_cases
-from gaitlens.learning.model import Model, networks
+from gaitlens.learning.model import Model
 from gaitlens.learning.outcome_engine import OutcomeEngine
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import MODEL_LABELS, NETWORKS
 from gaitlens.learning.shapley import MOST_INPUTS_FOR_EXACT, Explainer
+from gaitlens.learning.training_data import Cohort
 from gaitlens.learning.validation.assessment import OUTER_FOLDS, Description, assess, held_out, outer_folds, sample_of
-from gaitlens.learning.validation.folds import Fold, patient_folds
 from gaitlens.learning.validation.search import INNER_FOLDS, Candidate, Search
 from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, is_accelerometer_only
 
@@ -36,7 +36,9 @@ def train(cohort: Cohort, plan: Plan, progress: Progress = no_progress) -> Model
     plan.check()
     cases = build_cases(cohort, plan)
     if plan.model_name in NETWORKS:
-        return networks().train_network(cases, plan, progress)
+        from gaitlens.learning.deep.training import train_on_walks  # Needs the deep extra.
+
+        return train_on_walks(cases, plan, progress)
     # The matrices are so small that threads and repeated checks cost more than the fitting.
     with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
         return _train_on_outcomes(cases, plan, progress)

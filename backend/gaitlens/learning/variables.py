@@ -7,7 +7,7 @@ from gaitlens.analysis.catalogue import CATALOGUE, describe
 from gaitlens.analysis.catalogue.outcome import Outcome
 from gaitlens.analysis.catalogue.shank import ACCELEROMETER_ONLY
 from gaitlens.common import SIDES, Side
-from gaitlens.learning.deep.inputs import NETWORK_INPUTS
+from gaitlens.learning.network_inputs import NETWORK_INPUTS
 
 CHANGE = "change_in_"
 EARLIER_SCORE = "earlier_score"

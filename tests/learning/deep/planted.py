@@ -7,8 +7,8 @@ import numpy as np
 
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import GRAVITY_MPS2
-from gaitlens.learning.cohort import Cohort, Row, Source
 from gaitlens.learning.model import Subject
+from gaitlens.learning.training_data import Cohort, Row, Source
 from gaitlens.simulation.trunk import Walker, random_mounting, simulate_trunk_walk, write_sensor_csv
 
 VERTICAL, SIDEWAYS, FORWARD = range(3)
@@ -65,8 +65,8 @@ def planted_cohort(folder, jolt=USUAL_JOLT, patients=16):
 def examples_of(cohort, plan):
     from gaitlens.common import no_progress
     from gaitlens.learning.deep.cohort_walks import read_walks
-    from gaitlens.learning.deep.options import read_options
     from gaitlens.learning.inputs.cases import build_cases
+    from gaitlens.learning.network_options import read_options
 
-    read = read_walks(build_cases(cohort, plan), plan, read_options(plan)[0], no_progress)
+    read = read_walks(build_cases(cohort, plan), plan, read_options(plan.network, plan.budget)[0], no_progress)
     return read.cases, read.examples

@@ -9,12 +9,12 @@ from gaitlens.common import no_progress
 from gaitlens.learning.deep import fitting, tuning
 from gaitlens.learning.deep.architectures import ConvLstm, Design, Network, one_thread, probabilities
 from gaitlens.learning.deep.fitting import Ensemble, estimates, fit_ensemble
-from gaitlens.learning.deep.options import Effort
 from gaitlens.learning.deep.training import cross_validate
+from gaitlens.learning.folds import patient_folds
+from gaitlens.learning.network_options import Effort
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.validation.assessment import outer_folds
-from gaitlens.learning.validation.folds import patient_folds
 from tests.learning.deep.planted import examples_of
 
 QUICK = Plan(model="cnn", budget="quick")

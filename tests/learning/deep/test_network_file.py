@@ -99,16 +99,18 @@ def test_a_model_file_of_the_first_release_still_works(tmp_path):
 
 WITHOUT_THE_EXTRA = """
 import json, sys
+from importlib.machinery import PathFinder
 from pathlib import Path
 
-class Uninstalled:
-    def find_spec(self, name, *_):
+class WithoutTheExtra(PathFinder):
+    @classmethod
+    def find_spec(cls, name, *rest):
         if name.partition(".")[0] in ("torch", "optuna", "safetensors"):
-            asked.append(name)
-            raise ModuleNotFoundError(name)
+            return asked.append(name)
+        return super().find_spec(name, *rest)
 
 asked = []
-sys.meta_path.insert(0, Uninstalled())
+sys.meta_path[sys.meta_path.index(PathFinder)] = WithoutTheExtra
 
 from typer.testing import CliRunner
 from gaitlens.cli import build_app

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from gaitlens.learning.deep.options import Cutting
 from gaitlens.learning.deep.stride_shap import Background, stride_shap
 from gaitlens.learning.deep.walks import Run, Walk
 from gaitlens.learning.deep.windows import CutWalk
+from gaitlens.learning.network_options import Cutting
 
 STRIDES = Cutting(input="strides", window=128)
 

@@ -11,12 +11,12 @@ from sklearn.preprocessing import StandardScaler
 from gaitlens.learning.deep.architectures import one_thread
 from gaitlens.learning.deep.outcome_models import outcome_models
 from gaitlens.learning.deep.training import cross_validate
+from gaitlens.learning.folds import patient_folds
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.inputs.table import Columns, read_cohort
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training import train
 from gaitlens.learning.validation.assessment import outer_folds
-from gaitlens.learning.validation.folds import patient_folds
 from gaitlens.problems import InputError
 from tests.learning.cohorts import scores, two_groups
 from tests.learning.deep.planted import (

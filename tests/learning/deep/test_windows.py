@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from gaitlens.analysis.walk_test.steps import straight_walking
-from gaitlens.learning.deep.options import Cutting, read_options
 from gaitlens.learning.deep.walks import Run, Walk, read_walk
 from gaitlens.learning.deep.windows import CutWalk
-from gaitlens.learning.plan import Plan
+from gaitlens.learning.network_options import Cutting, read_options
 from gaitlens.problems import InputError
 from tests.learning.deep.planted import FORWARD, Jolt, source_of, walk_file
 from tests.shared_data import shared_path
@@ -83,7 +82,7 @@ def test_long_windows_span_turns_and_shorter_ones_say_that_the_course_is_too_sho
 
 
 def test_options_are_read_from_text_or_numbers():
-    cutting, effort = read_options(Plan(network={"input": " Normalized", "window": 1024.0, "trials": "18"}))
+    cutting, effort = read_options({"input": " Normalized", "window": 1024.0, "trials": "18"}, "standard")
 
     assert (cutting.input, cutting.window, effort.trials) == ("normalised", 1024, 18)
 
@@ -102,4 +101,4 @@ def test_options_are_read_from_text_or_numbers():
 )
 def test_a_wrong_option_names_the_right_ones(options, remedy):
     with pytest.raises(InputError, match=remedy):
-        read_options(Plan(network=options))
+        read_options(options, "standard")

@@ -10,9 +10,9 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
-from gaitlens.clinic.models.cohort import SCORE_TARGETS, clinical_values
 from gaitlens.clinic.models.files import card_of, open_model, source_of
 from gaitlens.clinic.models.schemas import ModelExplanation
+from gaitlens.clinic.models.training_set import SCORE_TARGETS, clinical_values
 from gaitlens.clinic.orm.activity_models import Decoding
 from gaitlens.clinic.orm.models import Model, StoredExplanation, TrainingPatient
 from gaitlens.clinic.orm.patients import Recording, StoredResult

@@ -10,7 +10,8 @@ from gaitlens.clinic.recordings.results import load_settings
 from gaitlens.clinic.storage import Store
 from gaitlens.learning import model as trained
 from gaitlens.learning.card import Card
-from gaitlens.learning.cohort import Source
+from gaitlens.learning.model_file import load_model
+from gaitlens.learning.training_data import Source
 
 
 def file_key_of(model: Model) -> str:
@@ -30,8 +31,6 @@ def open_model(store: Store, model: Model) -> trained.Model:
 
 @lru_cache(maxsize=12)
 def _opened(store: Store, key: str) -> trained.Model:
-    from gaitlens.learning.model_file import load_model
-
     return load_model(store.read(key))
 
 

@@ -9,7 +9,7 @@ from gaitlens.clinic.fields import Form, Label, View
 from gaitlens.clinic.orm.jobs import Status
 from gaitlens.common import Json, Protocol
 from gaitlens.learning.explanation import Explanation
-from gaitlens.learning.plan import Budget
+from gaitlens.learning.recipes import Budget
 
 
 class NewModel(Form):

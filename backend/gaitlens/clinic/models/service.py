@@ -11,9 +11,9 @@ from gaitlens.clinic.cascade import delete_with_files
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import lock, now
 from gaitlens.clinic.errors import Conflict, FieldError
-from gaitlens.clinic.models.cohort import plan_of, settle, stored_cohort
 from gaitlens.clinic.models.files import file_key_of
 from gaitlens.clinic.models.schemas import NewModel
+from gaitlens.clinic.models.training_set import plan_of, stored_cohort, with_defaults
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.orm.models import EXPLAIN, TRAIN, Model, StoredExplanation, TrainingPatient
@@ -34,7 +34,7 @@ def list_models(db: Session) -> list[Model]:
 
 def start_training(db: Session, user: User | None, new: NewModel) -> Model:
     """A cohort that is too small is refused at once, while the form is still filled in."""
-    request = settle(db, new)
+    request = with_defaults(db, new)
     plan = plan_of(request)
     plan.check()
     cohort = stored_cohort(db, request)

@@ -4,26 +4,28 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from gaitlens.clinic.database import find
+from gaitlens.clinic.models import service
+from gaitlens.clinic.models.explanations import estimates_of
+from gaitlens.clinic.models.files import source_of
+from gaitlens.clinic.models.schemas import NewModel
+from gaitlens.clinic.models.training_set import analysed, plan_of, stored_cohort
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Recording
+from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.jobs.running_job import RunningJob
+from gaitlens.learning.inputs.cases import build_cases
+from gaitlens.learning.model_file import dump_model
+from gaitlens.learning.recipes import NETWORKS
+from gaitlens.learning.training_data import Row
 
 
 def train_model(job: RunningJob) -> None:
-    from gaitlens.clinic.models import cohort, service
-    from gaitlens.clinic.models.files import source_of
-    from gaitlens.clinic.models.schemas import NewModel
-    from gaitlens.clinic.recordings.activity_model import model_in_use
-    from gaitlens.learning.cohort import Row
-    from gaitlens.learning.inputs.cases import build_cases
-    from gaitlens.learning.model_file import dump_model
-    from gaitlens.learning.recipes import NETWORKS
-    from gaitlens.learning.training import train
+    from gaitlens.learning.training import train  # scikit-learn would add a second to every worker's start.
 
     with ExitStack() as open_files:
         with job.clinic.session() as db:
             request = NewModel.model_validate(find(db, Model, job.payload["model_id"]).request)
-            plan = cohort.plan_of(request)
+            plan = plan_of(request)
 
             def complete(row: Row, recording: Recording) -> Row:
                 summary = recording.result.body["recording"] if recording.result else {}
@@ -32,7 +34,7 @@ def train_model(job: RunningJob) -> None:
                     row, device=summary.get("device"), sample_rate_hz=summary.get("sample_rate_hz"), source=source
                 )
 
-            patients = cohort.stored_cohort(db, request, complete)
+            patients = stored_cohort(db, request, complete)
             activity_model_id = model_in_use(db).id if request.protocol == "daily-life" else None
         learnt = train(patients, plan, job.progress)
     content, patient_ids = dump_model(learnt), {int(case.patient) for case in build_cases(patients, plan).items}
@@ -44,9 +46,6 @@ def train_model(job: RunningJob) -> None:
 
 def explain_recordings(job: RunningJob) -> None:
     """Each recording has its own transaction: what is stored is only a copy, so a job that is cut off harms nothing."""
-    from gaitlens.clinic.models.cohort import analysed
-    from gaitlens.clinic.models.explanations import estimates_of
-
     recording_ids = [job.payload["recording_id"]] if "recording_id" in job.payload else []
     with job.clinic.session() as db:
         if "model_id" in job.payload and (model := db.get(Model, job.payload["model_id"])) and model.active:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from gaitlens.learning.arrays import Floats
-from gaitlens.learning.deep.inputs import NETWORK_INPUTS
-from gaitlens.learning.deep.options import Cutting
 from gaitlens.learning.deep.profile import StrideProfile
 from gaitlens.learning.deep.stride_shap import StrideShap
 from gaitlens.learning.deep.walks import Walk
+from gaitlens.learning.network_inputs import NETWORK_INPUTS
+from gaitlens.learning.network_options import Cutting
 
 
 def input_keys(cutting: Cutting) -> list[str]:

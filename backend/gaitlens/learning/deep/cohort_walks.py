@@ -7,10 +7,10 @@ import numpy as np
 from gaitlens.common import Progress
 from gaitlens.learning.arrays import Floats
 from gaitlens.learning.deep.fitting import Examples
-from gaitlens.learning.deep.options import Cutting
 from gaitlens.learning.deep.walks import Walk, read_walk
 from gaitlens.learning.deep.windows import CutWalk
 from gaitlens.learning.inputs.cases import Cases, build_cases
+from gaitlens.learning.network_options import Cutting
 from gaitlens.learning.plan import Plan
 from gaitlens.problems import InputError, Notice
 

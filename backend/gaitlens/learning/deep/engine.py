@@ -16,14 +16,14 @@ from gaitlens.learning.card import Card
 from gaitlens.learning.deep.architectures import Design, Network, one_thread, probabilities
 from gaitlens.learning.deep.attribution import input_keys, mean_profile, totals
 from gaitlens.learning.deep.fitting import estimates
-from gaitlens.learning.deep.inputs import NETWORK_INPUTS
-from gaitlens.learning.deep.options import STRIDE_SAMPLES, Cutting
 from gaitlens.learning.deep.profile import NetworkCard
 from gaitlens.learning.deep.stride_shap import BACKGROUND_STRIDES, TOLERANCE, Background, stride_shap
 from gaitlens.learning.deep.walks import Walk, read_walk
 from gaitlens.learning.deep.windows import CutWalk
 from gaitlens.learning.explanation import Contribution, Explanation
 from gaitlens.learning.model import Subject
+from gaitlens.learning.network_inputs import NETWORK_INPUTS
+from gaitlens.learning.network_options import STRIDE_SAMPLES, Cutting
 from gaitlens.learning.outcome_engine import FAR_OUTSIDE
 from gaitlens.problems import InputError, Notice
 

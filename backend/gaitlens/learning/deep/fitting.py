@@ -12,10 +12,10 @@ from torch.nn.functional import binary_cross_entropy_with_logits
 
 from gaitlens.learning.arrays import Floats, Indices
 from gaitlens.learning.deep.architectures import Design, Network, probabilities
-from gaitlens.learning.deep.options import Effort
 from gaitlens.learning.deep.walks import Samples
 from gaitlens.learning.deep.windows import CutWalk
-from gaitlens.learning.validation.folds import patient_folds
+from gaitlens.learning.folds import patient_folds
+from gaitlens.learning.network_options import Effort
 
 TILT_SD_DEG = 10.0
 GAIN_SD = 0.2

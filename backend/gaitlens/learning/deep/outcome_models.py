@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from gaitlens.learning.arrays import Floats, Indices
 from gaitlens.learning.estimators.predictors import Predictor
+from gaitlens.learning.folds import Fold
 from gaitlens.learning.inputs.cases import Cases
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import MODEL_LABELS
 from gaitlens.learning.validation.assessment import held_out
-from gaitlens.learning.validation.folds import Fold
 from gaitlens.learning.validation.search import Candidate, Search
 
 MODELS = ("svm", "naive-bayes", "neighbours", "forest")

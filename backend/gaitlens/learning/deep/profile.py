@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from gaitlens.learning.deep.inputs import NETWORK_INPUTS
-from gaitlens.learning.deep.options import STRIDE_SAMPLES, Cutting
+from gaitlens.learning.network_inputs import NETWORK_INPUTS
+from gaitlens.learning.network_options import STRIDE_SAMPLES, Cutting
 
 PHASES = 20
 EVENTS = ("Right toe-off", "Right heel strike", "Left toe-off")

@@ -13,10 +13,10 @@ from typing import Self
 import numpy as np
 
 from gaitlens.learning.arrays import Floats
-from gaitlens.learning.deep.options import STRIDE_SAMPLES, Cutting
 from gaitlens.learning.deep.profile import PHASES
 from gaitlens.learning.deep.walks import Samples, Walk, between_samples
 from gaitlens.learning.deep.windows import CutWalk, samples_per_stride
+from gaitlens.learning.network_options import STRIDE_SAMPLES, Cutting
 
 BACKGROUND_STRIDES = 4
 TOLERANCE = 1e-5

@@ -13,25 +13,25 @@ from gaitlens.learning.deep.attribution import input_keys, mean_profile, totals
 from gaitlens.learning.deep.cohort_walks import read_walks
 from gaitlens.learning.deep.engine import NetworkEngine
 from gaitlens.learning.deep.fitting import Ensemble, Examples, estimates
-from gaitlens.learning.deep.options import Effort, read_options
 from gaitlens.learning.deep.outcome_models import outcome_models
 from gaitlens.learning.deep.profile import PHASES, Importance, NetworkCard
 from gaitlens.learning.deep.stride_shap import BACKGROUND_STRIDES, TOLERANCE, Background, stride_shap
 from gaitlens.learning.deep.tuning import tuned_ensemble
 from gaitlens.learning.deep.walks import LOW_PASS_HZ
+from gaitlens.learning.folds import Fold
 from gaitlens.learning.inputs.cases import Cases
 from gaitlens.learning.model import Model
-from gaitlens.learning.plan import Budget, Plan
-from gaitlens.learning.recipes import NETWORKS
+from gaitlens.learning.network_options import Effort, read_options
+from gaitlens.learning.plan import Plan
+from gaitlens.learning.recipes import NETWORKS, Budget
 from gaitlens.learning.validation.assessment import Description, assess, outer_folds
-from gaitlens.learning.validation.folds import Fold
 from gaitlens.problems import Notice
 
 _EXPLAINED_PER_GROUP: dict[Budget, int] = {"quick": 4, "standard": 20}
 
 
 def train_on_walks(cases: Cases, plan: Plan, progress: Progress) -> Model:
-    cutting, effort = read_options(plan)
+    cutting, effort = read_options(plan.network, plan.budget)
     read = read_walks(cases, plan, cutting, _part(progress, 0, 0.03))
     cases, examples = read.cases, read.examples
     folds = outer_folds(cases, plan)
@@ -49,7 +49,7 @@ def cross_validate(
     examples: Examples, folds: Sequence[Fold], plan: Plan, progress: Progress = no_progress
 ) -> tuple[list[Ensemble], Floats]:
     """Each fold's ensemble, and cases by groups: each patient's probabilities from the one that never saw them."""
-    kind, effort = cast(Kind, plan.model_name), read_options(plan)[1]
+    kind, effort = cast(Kind, plan.model_name), read_options(plan.network, plan.budget)[1]
     ensembles, positive = [], np.zeros(len(examples.y))
     for done, fold in enumerate(folds):
         part = _part(progress, done / len(folds), (done + 1) / len(folds))

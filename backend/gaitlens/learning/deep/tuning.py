@@ -7,7 +7,7 @@ import optuna
 from gaitlens.common import Progress
 from gaitlens.learning.deep.architectures import Design, Kind
 from gaitlens.learning.deep.fitting import Ensemble, Examples, fit_ensemble
-from gaitlens.learning.deep.options import Effort
+from gaitlens.learning.network_options import Effort
 
 _TRIALS_BEFORE_MODELLING = 2
 

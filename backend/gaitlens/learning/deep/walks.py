@@ -13,8 +13,8 @@ from gaitlens.analysis.walk_test.steps import Straight, straight_walking
 from gaitlens.gait.strides import runs
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
 from gaitlens.learning.arrays import Floats
-from gaitlens.learning.cohort import Source
-from gaitlens.learning.deep.options import STRIDE_SAMPLES
+from gaitlens.learning.network_options import STRIDE_SAMPLES
+from gaitlens.learning.training_data import Source
 from gaitlens.problems import InputError
 
 LOW_PASS_HZ = 20.0

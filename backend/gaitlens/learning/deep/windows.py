@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.learning.arrays import Floats, Indices
-from gaitlens.learning.deep.options import STEPS_PER_128_SAMPLES, STRIDE_SAMPLES, Cutting
 from gaitlens.learning.deep.walks import Samples, Walk, between_samples
+from gaitlens.learning.network_options import STEPS_PER_128_SAMPLES, STRIDE_SAMPLES, Cutting
 from gaitlens.problems import InputError
 
 FEWEST_STRIDES = 4

@@ -25,7 +25,7 @@ from gaitlens.learning.estimators.predictors import (
     Trees,
     kernel_matrix,
 )
-from gaitlens.learning.validation.folds import patient_folds
+from gaitlens.learning.folds import patient_folds
 
 
 def _for_softmax(last_axis_is_outputs: Floats) -> Floats:

@@ -10,10 +10,10 @@ import numpy as np
 
 from gaitlens.analysis.catalogue import activity, daily_life, shank
 from gaitlens.learning.arrays import Floats, Indices
-from gaitlens.learning.cohort import Cohort, Row
-from gaitlens.learning.inputs.target import Target, defining_variables, settle_target
+from gaitlens.learning.inputs.target import Target, defining_variables, encode_target
 from gaitlens.learning.plan import Plan, choose_recipe
 from gaitlens.learning.recipes import Recipe
+from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, changes, legs_of, with_bmi
 from gaitlens.problems import InputError, Notice
 
@@ -98,7 +98,7 @@ def build_cases(cohort: Cohort, plan: Plan) -> Cases:
     Zheng et al. 2022 train on each day separately. A recording's outcomes are the mean of its days, so the mean is
     what a model meets in use; and a patient with many rows then weighs no more than one with few.
     """
-    target = settle_target(cohort, plan)
+    target = encode_target(cohort, plan)
     recipe = choose_recipe(cohort, plan, score=not target.groups)
     notices = [*cohort.notices, *target.notices]
     if unlabelled := {row.patient for row in cohort.rows} - {

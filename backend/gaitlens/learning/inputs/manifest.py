@@ -9,8 +9,8 @@ from statistics import median
 from gaitlens.analysis.protocols import File, analyze
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import SIDES, Progress, Protocol, Side
-from gaitlens.learning.cohort import Row, Source
 from gaitlens.learning.inputs.cases import listed
+from gaitlens.learning.training_data import Row, Source
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.recording import ReadOptions
 from gaitlens.tables import Table

@@ -10,13 +10,13 @@ from gaitlens.analysis.catalogue import CATALOGUE, PROTOCOL_OUTCOMES
 from gaitlens.analysis.result import ALGORITHM_VERSION
 from gaitlens.common import Progress, Protocol, no_progress
 from gaitlens.learning.arrays import Floats
-from gaitlens.learning.cohort import Cohort, Row
 from gaitlens.learning.inputs.cases import listed
 from gaitlens.learning.inputs.columns import HEADERS, match_fields, outcome_key, require_column, why_no_outcome
 from gaitlens.learning.inputs.manifest import analyze_rows
 from gaitlens.learning.inputs.people import PHASE_NAMES, SIDE_NAMES, YES_NO, choices, clinical_columns
-from gaitlens.learning.inputs.target import settle_target, tidy
+from gaitlens.learning.inputs.target import encode_target, tidy
 from gaitlens.learning.plan import Plan
+from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.problems import InputError, Notice
 from gaitlens.tables import Table, is_missing, normalise_header, read_table
 from gaitlens.tables.numbers import parse_number
@@ -65,7 +65,7 @@ def read_cohort(path: Path, columns: Columns, plan: Plan | None = None, progress
         notices=notices,
     )
     if plan:
-        settle_target(cohort, plan)
+        encode_target(cohort, plan)
     numeric = [header for header in table.headers if header not in taken and table.is_numeric(header)]
     if fields.keys() & {"file", "left_file", "right_file"} and (cohort.protocol or not numeric):
         if cohort.protocol is None:

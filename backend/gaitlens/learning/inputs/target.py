@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from gaitlens.learning.cohort import Cohort
 from gaitlens.learning.plan import Plan
+from gaitlens.learning.training_data import Cohort
 from gaitlens.problems import InputError, Notice
 
 MOST_GROUPS = 8
@@ -48,7 +48,7 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
 
 
-def settle_target(cohort: Cohort, plan: Plan) -> Target:
+def encode_target(cohort: Cohort, plan: Plan) -> Target:
     given = [row.target for row in cohort.rows if row.target is not None]
     if not given:
         why = "".join(f" {notice.message}" for notice in cohort.notices if notice.code == "files_left_out")

@@ -10,11 +10,11 @@ from sklearn.metrics import roc_curve
 from gaitlens.common import Json
 from gaitlens.learning.arrays import Floats, Indices, spread_evenly
 from gaitlens.learning.card import Card, Comparison, Curve, Input, Population, Sample
+from gaitlens.learning.folds import Fold, patient_folds
 from gaitlens.learning.inputs.cases import FEWEST_PER_GROUP, Cases
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.validation import metrics
 from gaitlens.learning.validation.cautions import cautions, people_by_group
-from gaitlens.learning.validation.folds import Fold, patient_folds
 from gaitlens.learning.validation.search import Search
 from gaitlens.problems import Notice
 from gaitlens.version import __version__

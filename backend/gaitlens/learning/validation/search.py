@@ -11,10 +11,10 @@ from gaitlens.learning.arrays import Floats, Indices, spread_evenly
 from gaitlens.learning.estimators import classifiers, regressors
 from gaitlens.learning.estimators.pipeline import Pipeline, fit_preparation
 from gaitlens.learning.estimators.predictors import Predictor
+from gaitlens.learning.folds import patient_folds
 from gaitlens.learning.inputs.cases import Cases
-from gaitlens.learning.plan import Budget, Plan
-from gaitlens.learning.recipes import MODEL_LABELS, Scaling
-from gaitlens.learning.validation.folds import patient_folds
+from gaitlens.learning.plan import Plan
+from gaitlens.learning.recipes import MODEL_LABELS, Budget, Scaling
 from gaitlens.learning.variables import EARLIER_SCORE, height_power
 
 BACKGROUND_CASES = 100

@@ -7,9 +7,9 @@ import numpy as np
 from gaitlens.common import Json
 from gaitlens.learning.arrays import Floats
 from gaitlens.learning.card import Card
-from gaitlens.learning.deep.inputs import NETWORK_INPUTS
 from gaitlens.learning.deep.profile import EVENTS, PHASES, NetworkCard, StrideProfile
 from gaitlens.learning.explanation import Explanation
+from gaitlens.learning.network_inputs import NETWORK_INPUTS
 from gaitlens.reports.figures import theme
 
 _AXES = list(NETWORK_INPUTS.values())[:3]

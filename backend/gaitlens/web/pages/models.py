@@ -8,12 +8,12 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.cohorts.service import csi_cutoff
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import NotFound
-from gaitlens.clinic.models import cohort, service
+from gaitlens.clinic.models import service, training_set
 from gaitlens.clinic.models.files import card_of
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Patient
 from gaitlens.learning.inputs.cases import FEWEST_FOR_SCORE, FEWEST_PER_GROUP
-from gaitlens.learning.model import networks
+from gaitlens.learning.network_options import OPTIONS
 from gaitlens.learning.recipes import CLASSIFIERS, MODEL_LABELS, NETWORKS, RECIPES, REGRESSORS
 from gaitlens.reports.model_card import card_context, verdict
 from gaitlens.web.access import Clinician, Db, Reader
@@ -45,7 +45,7 @@ def training_page(request: Request, _user: Clinician, db: Db, recipe: str = "cen
             .group_by(column)
             .order_by(column)
         ).all()
-        for target in cohort.LABEL_TARGETS
+        for target in training_set.LABEL_TARGETS
     }
     return render(
         request,
@@ -53,12 +53,12 @@ def training_page(request: Request, _user: Clinician, db: Db, recipe: str = "cen
         recipe=chosen,
         recipes=RECIPES.values(),
         labels=labels,
-        targets=cohort.SCORE_TARGETS if chosen.estimates == "score" else cohort.TARGETS,
-        usual_target=cohort.USUAL_TARGETS.get(recipe, "group"),
+        targets=training_set.SCORE_TARGETS if chosen.estimates == "score" else training_set.TARGETS,
+        usual_target=training_set.USUAL_TARGETS.get(recipe, "group"),
         csi_cutoff=csi_cutoff(db),
         kinds={} if chosen.unit == "change" else {kind: MODEL_LABELS[kind] for kind in kinds},
         networks=NETWORKS if with_networks else {},
-        network_options=networks().OPTIONS if with_networks else (),
+        network_options=OPTIONS if with_networks else (),
         fewest_per_group=FEWEST_PER_GROUP,
         fewest_for_score=FEWEST_FOR_SCORE,
     )

@@ -1,11 +1,14 @@
 """What a user may choose about a network: how the walk is cut, and how long the search goes on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Annotated, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from gaitlens.learning.plan import Budget, NetworkOption, Plan
+from gaitlens.common import Json
+from gaitlens.learning.recipes import Budget
 from gaitlens.problems import InputError
 
 STRIDE_SAMPLES = 128
@@ -15,6 +18,18 @@ STEPS_PER_128_SAMPLES = 1.2
 MOST_TRIALS = 100
 
 Timing = Literal["windows", "normalised", "strides"]
+
+
+@dataclass(frozen=True)
+class NetworkOption:
+    """One entry of `Plan.network`, as a form offers it."""
+
+    name: str
+    label: str
+    default: str
+    choices: Mapping[str, str]
+    """Value to label."""
+
 
 _INPUT = NetworkOption(
     "input",
@@ -87,12 +102,12 @@ class Effort:
 _EFFORTS: dict[Budget, tuple[int, int, int, int]] = {"quick": (1, 2, 6, 3), "standard": (3, 4, 16, 5)}
 
 
-def read_options(plan: Plan) -> tuple[Cutting, Effort]:
+def read_options(options: Json, budget: Budget) -> tuple[Cutting, Effort]:
     """Values may be text, as typed, or numbers."""
     chosen = {option.name: option.default for option in OPTIONS}
-    if unknown := sorted(plan.network.keys() - chosen.keys()):
+    if unknown := sorted(options.keys() - chosen.keys()):
         raise _wrong(f"'{unknown[0]}' is no option of a network. Use: {', '.join(chosen)}.")
-    chosen |= {name: str(value).strip().lower().removesuffix(".0") for name, value in plan.network.items()}
+    chosen |= {name: str(value).strip().lower().removesuffix(".0") for name, value in options.items()}
     timing = chosen["input"].replace("normalized", "normalised")
     if timing not in _INPUT.choices:
         raise _wrong(f"A network's input cannot be '{timing}'. Use one of: {', '.join(_INPUT.choices)}.")
@@ -100,11 +115,22 @@ def read_options(plan: Plan) -> tuple[Cutting, Effort]:
         raise _wrong(f"A window cannot be '{chosen['window']}'. Use a multiple of 128 samples, from 128 to 5120.")
     if chosen["trials"] not in ("auto", *map(str, range(1, MOST_TRIALS + 1))):
         raise _wrong(f"The trials cannot be '{chosen['trials']}'. Use a whole number from 1 to {MOST_TRIALS}, or auto.")
-    trials, *rest = _EFFORTS[plan.budget]
+    trials, *rest = _EFFORTS[budget]
     return (
         Cutting(input=cast(Timing, timing), window=int(chosen["window"])),
         Effort(trials if chosen["trials"] == "auto" else int(chosen["trials"]), *rest),
     )
+
+
+def require_deep_extra(*also: str) -> None:
+    """Raises InputError if PyTorch, safetensors or one of `also` is not installed. It loads none of them."""
+    if missing := [module for module in ("torch", "safetensors", *also) if find_spec(module) is None]:
+        raise InputError(
+            "deep_extra_missing",
+            f"Networks need PyTorch, Optuna and safetensors, and '{missing[0]}' is not installed. Install the deep "
+            "extra with `pip install 'gaitlens[deep]'` (in a checkout: `pip install '.[deep]'`), or choose "
+            "another model.",
+        )
 
 
 def _wrong(message: str) -> InputError:

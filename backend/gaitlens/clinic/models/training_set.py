@@ -1,4 +1,4 @@
-"""A cohort from the clinic's own records."""
+"""What a model learns from, taken from the clinic's own records."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -17,9 +17,9 @@ from gaitlens.clinic.questionnaires.service import scores_by_visit
 from gaitlens.clinic.recordings.activity_model import model_ids, model_in_use
 from gaitlens.clinic.recordings.results import one_affected_side
 from gaitlens.common import Protocol
-from gaitlens.learning.cohort import Cohort, Row
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import RECIPES
+from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.learning.variables import CLINICAL
 from gaitlens.problems import InputError, Notice
 from gaitlens.questionnaires.instruments import INSTRUMENTS
@@ -34,7 +34,7 @@ TARGETS = LABEL_TARGETS | SCORE_TARGETS | {"age": "Age"}
 USUAL_TARGETS = {"central-sensitization": "csi.total", "odi-before": "odi.total", "odi-after": "odi.total"}
 
 
-def settle(db: Session, new: NewModel) -> NewModel:
+def with_defaults(db: Session, new: NewModel) -> NewModel:
     """The request with all that it leaves to the recipe or the clinic filled in, as it stands today."""
     if new.recipe not in RECIPES:
         raise FieldError("recipe", f"Choose one of: {', '.join(RECIPES)}.")
