@@ -10,7 +10,7 @@ demo: .venv/.core
 	$(BIN)/gaitlens demo
 
 test: lint system-packages
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/.all
 	$(BIN)/ruff check .

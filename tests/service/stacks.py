@@ -38,7 +38,7 @@ def accepts(port):
 
 def missing(what):
     """Under CI nothing may be skipped."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}, which `make test` installs")
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
 
 
 def find_program(*names):
@@ -46,7 +46,7 @@ def find_program(*names):
     for name in names:
         if found := shutil.which(name, path=os.pathsep.join(folders)):
             return found
-    return missing(names[0])
+    return missing(f"{names[0]}, which `make test` installs where it has apt and root")
 
 
 class Daemon:
