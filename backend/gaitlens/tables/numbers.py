@@ -8,15 +8,35 @@ from typing import Literal
 
 DecimalMark = Literal[".", ","]
 
-_MISSING = frozenset({"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "<na>", "#null!", "-", "–", "—", "."})
+_BLANK = frozenset({"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "<na>", "#null!", "-", "–", "—", "."})
+_NOT_KNOWN = (
+    # REDCap's missing-data codes and their labels, and the mark on a survey that was not finished.
+    "ni|inv|unk|nask|asku|nav|msk|navu|np|oth|no information|invalid|not asked|asked but unknown|masked|not completed",
+    "temporarily unavailable|not present|unknown|not known|missing|not applicable|not available|not done|not answered",
+    "not recorded|not measured|no answer|no data|refused|declined|skipped|nd|nk|nr|#nv|#nb|#nd",
+    "nvt|niet van toepassing|onbekend|onb|nb|niet bekend|niet ingevuld|niet gemeten|ontbreekt",
+    "ka|keine angabe|unbekannt|fehlt|fehlend|entfällt|nicht zutreffend|nicht bekannt|nicht erhoben|nz",
+    "inconnu|inconnue|manquant|manquante|non renseigné|non applicable|non disponible|sans objet|nsp|nc",
+    "desconocido|desconocida|no aplica|no consta|no disponible|no contesta|sin dato|sin datos|nsnc|perdido",
+)
+_MARKS = str.maketrans("", "", " ./()[]<>?-–—_")
+_MISSING = frozenset(words.translate(_MARKS) for words in (*_BLANK, *"|".join(_NOT_KNOWN).split("|")))
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
+def is_blank(text: str) -> bool:
+    """Empty, or what a program writes for empty. For codes and names, where NI may be someone's initials."""
+    return text.strip().casefold() in _BLANK
+
+
 def is_missing(text: str) -> bool:
-    return text.strip().casefold() in _MISSING
+    """Blank, or words to say that there is no value. REDCap writes a code as "Unknown (UNK)" in an export of labels."""
+    if text[:1].isdigit():
+        return False
+    return all(part.casefold().translate(_MARKS) in _MISSING for part in text.strip().split("("))
 
 
 def parse_number(text: str, decimal: DecimalMark | None = None) -> float | None:

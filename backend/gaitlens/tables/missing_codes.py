@@ -1,0 +1,31 @@
+"""Numbers that stand for "no value", as 999 and -1 do in a statistics package."""
+
+from collections.abc import Collection, Iterable
+
+_USUAL = frozenset({0, -1, -9, 99, 666, 777, 888, 997, 998, 999, 999.9, 7777, 8888, 9998, 9999, 99999})
+_CODES = _USUAL | {-code for code in _USUAL if code >= 99} | {-66, -77, -88, -97, -98}
+_ALSO_TYPING_ERRORS = frozenset({-8, -7, 9, 77, 88, 98})
+_SELDOM_MEASURED = frozenset({99, 999})
+_STANDING_APART = 20
+
+
+def missing_codes(values: Iterable[float], lowest: float, highest: float) -> set[float]:
+    """The usual codes among these values that cannot be a measurement, since they lie outside its range."""
+    return {value for value in _CODES.intersection(values) if not lowest <= value <= highest}
+
+
+def doubtful_codes(
+    values: Iterable[float], lowest: float, highest: float, elsewhere: Collection[float] = ()
+) -> set[float]:
+    """Values that may be codes, which only the table's owner can tell.
+
+    Out of range, a 9 may as well be a slip of the finger. Within range, a 99 is in doubt if it stands apart from the
+    column's other values, or is among the codes that `missing_codes` found `elsewhere` in the table.
+    """
+    distinct = set(values)
+    within = {value for value in distinct if lowest <= value <= highest}
+    return set(_ALSO_TYPING_ERRORS & (distinct - within)) | {
+        code
+        for code in _SELDOM_MEASURED & within
+        if code in elsewhere or all(abs(code - value) > _STANDING_APART for value in within - {code})
+    }
