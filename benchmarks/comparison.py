@@ -14,9 +14,10 @@ import numpy as np
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.result import Day, Result, Walk
+from gaitlens.change.compare import Comparison, compare
+from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.common import Protocol
-from gaitlens.reports.comparison.compare import Comparison, compare
-from gaitlens.reports.records import PatientRecord, RecordingRecord, VisitRecord
+from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.sensors.recording import RecordingSummary
 
 SPEED = "walking_speed_mps"
@@ -97,7 +98,7 @@ def simulate(scenario: Scenario, gain_mps: float, patients: int, seed: int) -> l
 def false_rates(scenario: Scenario, patients: int, seed: int = 1) -> tuple[float, float]:
     """The share of unchanged patients whose answer claims a change; and who have any other outcome called changed."""
     unchanged = simulate(scenario, 0, patients, seed)
-    claimed = [each.summary.verdict != "within_noise" for each in unchanged]
+    claimed = [summarise(each).verdict != "within_noise" for each in unchanged]
     others = [any(change.beyond_noise for change in each.outcomes if not change.measure.headline) for each in unchanged]
     return float(np.mean(claimed)), float(np.mean(others))
 

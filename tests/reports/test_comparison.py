@@ -9,10 +9,11 @@ from benchmarks.comparison import SPEED, Scenario, false_rates, found_rate, resu
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.result import Bout
 from gaitlens.analysis.settings import Settings
+from gaitlens.change.noise import margin_of_change, share_false_rate
+from gaitlens.change.pairing import default_pair
+from gaitlens.change.records import RecordingRecord
 from gaitlens.problems import Notice
-from gaitlens.reports.comparison.noise import margin_of_change, share_false_rate
-from gaitlens.reports.comparison.pairing import default_pair
-from gaitlens.reports.records import RecordingRecord
+from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.simulation.trunk import Walker, simulate_trunk_walk
 from tests.reports.visits import answer, change_in, compared, estimate, recording, visit, walks, week
 
@@ -68,21 +69,21 @@ def test_a_real_gain_of_a_tenth_of_a_metre_a_second_is_found():
 def test_noise_and_importance_are_judged_apart(after, verdict, matters, opening):
     comparison = compared([week(1.0)], [week(after)])
     change = change_in(comparison)
-    assert (change.verdict, change.matters, comparison.summary.verdict) == (verdict, matters, verdict)
+    assert (change.verdict, change.matters, summarise(comparison).verdict) == (verdict, matters, verdict)
     assert change.amount == pytest.approx(after - 1.0)
-    assert comparison.summary.answer.startswith(opening)
+    assert summarise(comparison).answer.startswith(opening)
 
 
 def test_a_large_change_among_wild_days_is_within_noise():
     before, after = ([{SPEED: mean + off} for off in (-0.3, 0.3, 0.0, 0.2, -0.2)] for mean in (1.0, 1.15))
     comparison = compared([result_of("daily-life", before)], [result_of("daily-life", after)])
     assert (change_in(comparison).verdict, change_in(comparison).matters) == ("within_noise", True)
-    assert "could still be noise" in comparison.summary.answer
+    assert "could still be noise" in summarise(comparison).answer
 
 
 def test_no_clear_change_from_few_walks_says_that_it_could_hide_one():
-    assert "hide a change that matters" in compared([walks(1.0, 1.05)], [walks(1.02, 1.08)]).summary.sentences[0]
-    assert compared([week(1.0)], [week(1.01)]).summary.sentences == [
+    assert "hide a change that matters" in summarise(compared([walks(1.0, 1.05)], [walks(1.02, 1.08)])).sentences[0]
+    assert summarise(compared([week(1.0)], [week(1.01)])).sentences == [
         "Walking speed went from 1.00 to 1.01 m/s: within noise."
     ]
 
@@ -99,11 +100,14 @@ def test_an_outcome_without_a_better_direction_only_changes_and_gets_no_threshol
 
 def test_an_outcome_outside_the_headline_never_decides_the_answer():
     comparison = compared([week(1.0, harmonicity_v=0.5)], [week(1.0, harmonicity_v=0.9)])
-    assert (change_in(comparison, "harmonicity_v").verdict, comparison.summary.verdict) == ("improved", "within_noise")
+    assert (change_in(comparison, "harmonicity_v").verdict, summarise(comparison).verdict) == (
+        "improved",
+        "within_noise",
+    )
 
 
 def test_better_walking_with_worse_disability_is_mixed_and_the_bad_news_comes_first():
-    summary = compared([week(1.0), answer("odi", total=20)], [week(1.2), answer("odi", total=50)]).summary
+    summary = summarise(compared([week(1.0), answer("odi", total=20)], [week(1.2), answer("odi", total=50)]))
     assert summary.verdict == "mixed"
     assert summary.sentences == [
         "Disability (ODI) worsened from 20 to 50: more than noise, and enough to matter.",
@@ -119,7 +123,7 @@ def test_the_bouts_of_one_walk_are_not_taken_for_noise():
     comparison = compared([one_walk(0.9)], [one_walk(1.2)])
     change = change_in(comparison)
     assert (change.verdict, change.interval, change.matters) == ("noise_unknown", None, True)
-    assert comparison.summary.answer.startswith("Possibly better")
+    assert summarise(comparison).answer.startswith("Possibly better")
 
 
 def test_walks_give_the_same_noise_in_one_recording_as_in_several():
@@ -173,7 +177,7 @@ def test_one_knee_is_not_compared_with_the_other_nor_one_pain_scale_with_the_oth
         [answer("koos", "right", pain=90), answer("nrs", total=2)],
     )
     assert [each.verdict for each in comparison.scores] == ["not_compared"] * 4
-    assert comparison.summary.verdict == "not_compared"
+    assert summarise(comparison).verdict == "not_compared"
 
 
 def test_a_clinic_walk_is_not_compared_with_daily_life():
@@ -262,14 +266,14 @@ def test_longer_wear_is_stated_because_it_counts_more_steps():
 
 def test_one_file_under_both_visits_is_not_called_no_change():
     comparison = compared([recording(week(1.0), content="a")], [recording(week(1.0), content="a")])
-    assert (comparison.summary.verdict, comparison.mismatches[0].code) == ("not_compared", "same_file")
+    assert (summarise(comparison).verdict, comparison.mismatches[0].code) == ("not_compared", "same_file")
 
 
 def test_a_serious_warning_and_an_unfinished_analysis_are_passed_on():
     doubtful = replace(week(1.0), warnings=[Notice("units", "Check the units.", "serious")])
     comparison = compared([doubtful], [week(1.2), RecordingRecord(id=0, protocol="walk-test", status="running")])
     assert [each.code for each in comparison.warnings] == ["units", "analysis_pending"]
-    assert "serious warning" in comparison.summary.answer
+    assert "serious warning" in summarise(comparison).answer
 
 
 def test_what_moved_an_estimate_adds_up_and_stays_within_one_model():

@@ -10,6 +10,7 @@ import typst
 from pypdf import PdfReader
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
+from gaitlens.change.records import SurgeryRecord
 from gaitlens.reports.figures import theme
 from gaitlens.reports.figures.activity import CELL_COLOURS, fingerprint_figure
 from gaitlens.reports.figures.changes import changes_figure
@@ -17,7 +18,6 @@ from gaitlens.reports.pdf import typeset
 from gaitlens.reports.pdf.comparison import comparison_pdf
 from gaitlens.reports.pdf.svg import draw_svg
 from gaitlens.reports.pdf.visit import visit_pdf
-from gaitlens.reports.records import SurgeryRecord
 from gaitlens.reports.statements import SIMULATED_MODEL
 from tests.activity.lived_days import STRIDING, analysed
 from tests.reports.visits import PATIENT, answer, compared, estimate, pages_of, recording, visit, week

@@ -8,10 +8,10 @@ from datetime import date
 from pypdf import PdfReader
 
 from benchmarks.comparison import SPEED, result_of
+from gaitlens.change.compare import compare
+from gaitlens.change.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.learning.explanation import Contribution, Explanation
 from gaitlens.questionnaires.instruments import INSTRUMENTS
-from gaitlens.reports.comparison.compare import compare
-from gaitlens.reports.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
 
 PATIENT = PatientRecord(id=1, code="P1")
 WEEK = [-0.03, 0.01, 0.02, -0.01, 0.0, 0.03, -0.02]

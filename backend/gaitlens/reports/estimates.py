@@ -1,24 +1,20 @@
 """A model's estimate for one recording, in words and figures for a clinician."""
 
-import importlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median
-from types import ModuleType
-
-from sqlalchemy.orm import Session
 
 from gaitlens.analysis.catalogue.outcome import Outcome
-from gaitlens.clinic.models.explanations import estimates_of
+from gaitlens.clinic.models.explanations import Estimate
 from gaitlens.clinic.models.schemas import ModelExplanation
 from gaitlens.clinic.orm.models import Model
-from gaitlens.clinic.orm.patients import Recording
-from gaitlens.clinic.storage import Store
 from gaitlens.common import Json
 from gaitlens.learning.card import Card, Input
 from gaitlens.learning.explanation import Contribution, Explanation
 from gaitlens.learning.figure_names import percent
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.variables import YES_OR_NO, describe_input, value_text
+from gaitlens.reports.figures import network
 from gaitlens.reports.figures.explanations import values_by_group, violin_figure, waterfall_figure
 
 CLEAR_ODDS_RATIO = 1.5
@@ -57,10 +53,10 @@ class EstimateView:
         return track_record(self.card)
 
 
-def estimate_views(db: Session, store: Store, recording: Recording) -> list[EstimateView]:
+def estimate_views(estimates: Sequence[Estimate]) -> list[EstimateView]:
     """What `recording/_explanations.html` shows, as `estimates`."""
     views = []
-    for estimate in estimates_of(db, store, recording):
+    for estimate in estimates:
         if estimate.withheld:
             views.append(
                 EstimateView(model=estimate.model, card=estimate.card, headline=f"No estimate. {estimate.withheld}")
@@ -99,7 +95,7 @@ def _view(model: Model, card: Card, explanation: ModelExplanation) -> EstimateVi
         model=model, card=card, explanation=explanation, headline=headline, number=number, context=context
     )
     if card.model in NETWORKS:
-        return replace(view, network=network_figures().explanation_context(card, explanation))
+        return replace(view, network=network.explanation_context(card, explanation))
     inputs = {f"{explanation.side}_{each.key}" if explanation.side else each.key: each for each in card.inputs}
     moving = [each for each in explanation.contributions if abs(each.shap) > 1e-9]
     return replace(
@@ -110,10 +106,6 @@ def _view(model: Model, card: Card, explanation: ModelExplanation) -> EstimateVi
             _ranked(card, inputs[each.outcome], each, drawn=place < MOST_VIOLINS) for place, each in enumerate(moving)
         ],
     )
-
-
-def network_figures() -> ModuleType:
-    return importlib.import_module("gaitlens.reports.figures.network")
 
 
 def _leaning(card: Card, explanation: Explanation) -> str:

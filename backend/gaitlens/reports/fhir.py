@@ -7,9 +7,9 @@ from uuid import uuid4
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
+from gaitlens.change.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.common import Json
-from gaitlens.reports.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
-from gaitlens.reports.statements import INTENDED_USE, MODEL_CAVEAT, SIMULATED_MODEL, estimate_cautions, provenance
+from gaitlens.reports.statements import INTENDED_USE, MODEL_CAVEAT, SIMULATED_MODEL, provenance
 
 _LOCAL = "urn:gaitlens:"
 _HL7 = "http://terminology.hl7.org/CodeSystem/"
@@ -124,7 +124,7 @@ def _estimate(bundle: _Bundle, visit: VisitRecord, estimate: EstimateRecord) -> 
         visit,
         "activity",
         _concept("outcome", "model_estimate", "A model's estimate") | {"text": estimate.target},
-        [SIMULATED_MODEL if explanation.simulated else "", *estimate_cautions(estimate), MODEL_CAVEAT],
+        [SIMULATED_MODEL if explanation.simulated else "", *estimate.cautions, MODEL_CAVEAT],
         method={"text": estimate.model_name},
         **_value(explanation.estimate, "" if explanation.probability is not None else "points", None),
         **({"meta": _SIMULATED} if explanation.simulated else {}),

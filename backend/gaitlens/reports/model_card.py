@@ -5,8 +5,9 @@ from gaitlens.learning.card import Card
 from gaitlens.learning.figure_names import FIGURE_NAMES, figure_text, figure_value
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.variables import YES_OR_NO, describe_input
-from gaitlens.reports.estimates import network_figures, track_record
+from gaitlens.reports.estimates import track_record
 from gaitlens.reports.figures import model_card as figures
+from gaitlens.reports.figures import network
 from gaitlens.reports.figures.explanations import violin_figure
 
 VIOLINS = 6
@@ -41,7 +42,7 @@ def card_context(card: Card) -> Json:
         "describe_input": describe_input,
         "beeswarm": figures.beeswarm_figure(card) if used else None,
         "violins": [(each, violin_figure(card, each)) for each in used[:VIOLINS] if each.key not in YES_OR_NO],
-        "network": network_figures().card_context(card) if card.model in NETWORKS else None,
+        "network": network.card_context(card) if card.model in NETWORKS else None,
     }
     if card.groups:
         plots = [

@@ -3,14 +3,10 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from datetime import date
 
 from gaitlens.analysis.catalogue import CATALOGUE
+from gaitlens.clinic.outcome_export import Cell, Export, Row, score_column
 from gaitlens.questionnaires.instruments import INSTRUMENTS
-
-Cell = str | float | date | None
-Row = dict[str, Cell]
 
 _VISIT_COLUMNS = {
     "patient": "The patient's code",
@@ -35,17 +31,6 @@ _QUESTIONNAIRE_COLUMNS = {"instrument": "", "side": "Of a hip or knee score"}
 _FORMULA_OPENINGS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-@dataclass
-class Export:
-    recordings: list[Row] = field(default_factory=list)
-    questionnaires: list[Row] = field(default_factory=list)
-    with_names: bool = False
-
-
-def score_column(instrument: str, scale: str) -> str:
-    return f"{instrument}_{scale}"
-
-
 def to_csv(export: Export) -> bytes:
     """With a byte-order mark, without which Excel misreads every script but Latin."""
     rows = sorted(export.recordings + export.questionnaires, key=lambda row: (row["patient"], row["visit_date"]))
@@ -59,7 +44,7 @@ def to_csv(export: Export) -> bytes:
 
 
 def to_xlsx(export: Export) -> bytes:
-    from gaitlens.reports.workbook import write_workbook  # Loading openpyxl would slow the server's start.
+    from gaitlens.reports.workbook import write_workbook  # Late: openpyxl adds 0.1 s to the server's start.
 
     sheets: dict[str, list[Sequence[Cell]]] = {}
     for title, rows, columns in (

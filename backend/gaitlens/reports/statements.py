@@ -1,15 +1,10 @@
 """What every report says in the same words."""
 
-from collections.abc import Hashable, Sequence
-from typing import TypeVar
-
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
-from gaitlens.reports.comparison.noise import FALSE_CHANGE_RATE
-from gaitlens.reports.comparison.repeats import valid_days
-from gaitlens.reports.records import EstimateRecord, RecordingRecord, VisitRecord
+from gaitlens.change.noise import FALSE_CHANGE_RATE
+from gaitlens.change.records import RecordingRecord, VisitRecord
+from gaitlens.change.repeats import valid_days
 from gaitlens.reports.wording import counted, day_text, duration_text, moment_text
-
-_Said = TypeVar("_Said", bound=Hashable)
 
 INTENDED_USE = (
     "Gaitlens is for research and evaluation. It is not a certified medical device, makes no diagnosis, and does not "
@@ -42,19 +37,6 @@ def visit_text(visit: VisitRecord) -> str:
         span = counted(round(abs(days) / 30.44), "month")
     when = f"{span} {'before' if days < 0 else 'after'} surgery" if days else "the day of surgery"
     return f"{day_text(visit.date)}, {when}"
-
-
-def said_of_which(before: Sequence[_Said], after: Sequence[_Said]) -> list[tuple[str, _Said]]:
-    """Each remark once, with the visit that it is about."""
-    return [
-        ("After." if each not in before else "Both visits." if each in after else "Before.", each)
-        for each in dict.fromkeys([*before, *after])
-    ]
-
-
-def estimate_cautions(estimate: EstimateRecord) -> list[str]:
-    """That its model is simulated is said apart, in its own colour."""
-    return [notice.message for notice in estimate.explanation.warnings if "simulated" not in notice.code]
 
 
 def provenance(recording: RecordingRecord) -> str:

@@ -1,10 +1,10 @@
 """One visit in a few sentences."""
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, describe
+from gaitlens.change.measures import Measure
+from gaitlens.change.records import VisitRecord
+from gaitlens.change.repeats import distinct, repeats_of, valid_days
 from gaitlens.clinic.questionnaires.service import score_lines
-from gaitlens.reports.comparison.change import Measure
-from gaitlens.reports.comparison.repeats import distinct, repeats_of, valid_days
-from gaitlens.reports.records import VisitRecord
 from gaitlens.reports.wording import counted
 
 _OUTCOMES_SAID = 2

@@ -1,1 +1,1 @@
-"""Two visits side by side: what changed, whether by more than noise, and whether by enough to matter."""
+"""A comparison in words, table cells and JSON."""

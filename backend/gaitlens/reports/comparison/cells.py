@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
-from gaitlens.reports.comparison.change import Change
+from gaitlens.change.measures import Change
 
 TONES = {"improved": "good", "worsened": "serious", "changed": "info", "mixed": "caution"}
 _NOISE_ANSWERS = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
-from gaitlens.problems import Notice
-from gaitlens.reports.comparison.change import Change
+from gaitlens.change.compare import Comparison
+from gaitlens.change.measures import Change
 
 Overall = Literal["improved", "worsened", "mixed", "changed", "within_noise", "noise_unknown", "not_compared"]
 _MOST_SPELT_OUT = 3
@@ -19,8 +19,9 @@ class Summary:
     sentences: list[str]
 
 
-def summarise(changes: Sequence[Change], warnings: Sequence[Notice]) -> Summary:
+def summarise(comparison: Comparison) -> Summary:
     """Only the headline outcomes and scores decide the answer: among the many others some move by chance."""
+    changes, warnings = comparison.changes, comparison.warnings
     leading = [each for each in changes if each.measure.headline and each.verdict != "not_compared"]
     labels = [each.measure.label for each in leading]
 

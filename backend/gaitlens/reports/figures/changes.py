@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from gaitlens.change.measures import Change
 from gaitlens.common import Json
 from gaitlens.learning.variables import describe_input
-from gaitlens.reports.comparison.change import Change
 from gaitlens.reports.figures import theme
 
 _MOST_SHARES = 8

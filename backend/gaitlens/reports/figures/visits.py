@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
 from gaitlens.analysis.result import StrideCurve
+from gaitlens.change.estimates import EstimateChange
+from gaitlens.change.records import EstimateRecord, VisitRecord
+from gaitlens.change.repeats import distinct
 from gaitlens.common import Json, Protocol
-from gaitlens.reports.comparison.estimates import EstimateChange
-from gaitlens.reports.comparison.repeats import distinct
 from gaitlens.reports.figures import theme
+from gaitlens.reports.figures.activity import fingerprint_figure
 from gaitlens.reports.figures.changes import shares_figure
 from gaitlens.reports.figures.strides import stride_figure
-from gaitlens.reports.records import EstimateRecord, VisitRecord
-from gaitlens.reports.statements import estimate_cautions
 from gaitlens.reports.wording import day_text
 
 Captioned = list[tuple[str, Json]]
@@ -23,8 +23,6 @@ def fingerprint_figures(visits: Sequence[VisitRecord]) -> Captioned:
     captioned = []
     for visit, name in zip(visits, _names(visits), strict=True):
         for recording in distinct(visit.analysed("daily-life")):
-            from gaitlens.reports.figures.activity import fingerprint_figure  # It loads Numba.
-
             if figure := fingerprint_figure(recording.result):
                 simulated = " (simulated activity model)" if recording.result["activity"]["model"]["simulated"] else ""
                 captioned.append((name + simulated, figure))
@@ -69,7 +67,7 @@ def estimate_sections(changes: Sequence[EstimateChange], visit: VisitRecord) -> 
         sentence = f"{estimate.target}: {estimate.text(explanation.estimate)} at the visit of {day_text(visit.date)}."
         caption = f"What moved the estimate from {estimate.text(explanation.base_value)}, the model's usual one"
         figure = _shares(estimate, [(each.outcome, each.shap) for each in explanation.contributions])
-        sections.append(EstimateSection(estimate, sentence, estimate_cautions(estimate), caption, figure))
+        sections.append(EstimateSection(estimate, sentence, estimate.cautions, caption, figure))
     return sections
 
 

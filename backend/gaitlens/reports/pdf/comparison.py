@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from gaitlens.change.compare import Comparison
 from gaitlens.common import Json
 from gaitlens.reports.comparison.cells import TONES, Row, grounds, grouped_rows, other_sections
-from gaitlens.reports.comparison.compare import Comparison
+from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.reports.figures.changes import CHANGES_NOTE, changes_figure
 from gaitlens.reports.figures.visits import STRIDES_NOTE, estimate_sections, fingerprint_figures, stride_figures
 from gaitlens.reports.pdf import blocks
@@ -41,7 +42,7 @@ def comparison_pdf(comparison: Comparison) -> bytes:
 
 
 def _first_page(comparison: Comparison) -> list[Json]:
-    summary = comparison.summary
+    summary = summarise(comparison)
     page = [blocks.answer(summary.answer, summary.sentences, TONES.get(summary.verdict, "info"))]
     page += [blocks.notice(each.message, "serious") for each in comparison.warnings if each.level == "serious"]
     page += [blocks.notice(each.message) for each in comparison.mismatches]

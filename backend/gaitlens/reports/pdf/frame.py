@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 
+from gaitlens.change.records import PatientRecord
 from gaitlens.common import Json
 from gaitlens.reports.figures.visits import EstimateSection
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.typeset import typeset
-from gaitlens.reports.records import PatientRecord
 from gaitlens.reports.statements import MODEL_CAVEAT, SIMULATED_MODEL, SIMULATED_PATIENT
 from gaitlens.reports.wording import day_text
 from gaitlens.version import __version__

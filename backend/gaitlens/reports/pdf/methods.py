@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
+from gaitlens.change.records import VisitRecord
 from gaitlens.common import Json, Protocol
 from gaitlens.questionnaires.instrument import Instrument
 from gaitlens.reports.pdf import blocks
-from gaitlens.reports.records import VisitRecord
 from gaitlens.reports.statements import INTENDED_USE, provenance
 from gaitlens.reports.wording import day_text
 from gaitlens.version import __version__

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, PROTOCOL_OUTCOMES, describe
 from gaitlens.analysis.catalogue.outcome import Outcome
+from gaitlens.change.compare import recording_warnings
+from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
+from gaitlens.change.repeats import distinct, repeats_of
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Json
-from gaitlens.reports.comparison.compare import recording_warnings
-from gaitlens.reports.comparison.repeats import distinct, repeats_of
 from gaitlens.reports.figures.visits import STRIDES_NOTE, estimate_sections, fingerprint_figures, stride_figures
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.frame import estimate_block, report
 from gaitlens.reports.pdf.methods import methods
-from gaitlens.reports.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.reports.statements import visit_text
 from gaitlens.reports.visit_summary import visit_sentences
 

@@ -6,19 +6,22 @@ from fastapi import APIRouter, Depends, Response
 from fastapi.responses import JSONResponse
 from sqlalchemy.orm import Session
 
+from gaitlens.change.compare import Comparison
+from gaitlens.change.records import PatientRecord, VisitRecord
 from gaitlens.clinic.audit import service as audit
+from gaitlens.clinic.comparisons import service as comparisons
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Visit
+from gaitlens.clinic.outcome_export import Export, export_of
 from gaitlens.clinic.storage import Store
 from gaitlens.common import Json
-from gaitlens.reports import gather
-from gaitlens.reports.comparison.compare import Comparison
+from gaitlens.reports.comparison.as_json import comparison_json
+from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.reports.fhir import fhir_bundle
 from gaitlens.reports.pdf.comparison import comparison_pdf
 from gaitlens.reports.pdf.visit import visit_pdf
-from gaitlens.reports.records import PatientRecord, VisitRecord
-from gaitlens.reports.spreadsheets import Export, to_csv, to_xlsx
+from gaitlens.reports.spreadsheets import to_csv, to_xlsx
 from gaitlens.reports.visit_summary import visit_sentences
 from gaitlens.web.access import Db, Reader, ThisClinic
 from gaitlens.web.rendering import attachment
@@ -32,7 +35,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 def _comparison(
     patient_id: int, user: Reader, db: Db, clinic: ThisClinic, before: int | None = None, after: int | None = None
 ) -> Comparison:
-    return gather.comparison_of(db, clinic.store, find(db, Patient, patient_id), user, before, after)
+    return comparisons.comparison_of(db, clinic.store, find(db, Patient, patient_id), user, before, after)
 
 
 Compared = Annotated[Comparison, Depends(_comparison, scope="function")]
@@ -42,7 +45,7 @@ Compared = Annotated[Comparison, Depends(_comparison, scope="function")]
 def get_comparison(comparison: Compared, user: Reader, db: Db) -> Json:
     """By default of the last visit before surgery and the latest after it."""
     _log(db, user, "view", comparison)
-    return comparison.to_json()
+    return comparison_json(comparison)
 
 
 @router.get("/patients/{patient_id}/comparison.pdf", response_class=Response)
@@ -54,9 +57,10 @@ def get_comparison_pdf(comparison: Compared, user: Reader, db: Db) -> Response:
 @router.get("/patients/{patient_id}/comparison.fhir.json", response_class=Response)
 def get_comparison_fhir(comparison: Compared, user: Reader, db: Db) -> Response:
     _log(db, user, "export_fhir", comparison)
+    summary = summarise(comparison)
     conclusion = [
-        comparison.summary.answer,
-        *comparison.summary.sentences,
+        summary.answer,
+        *summary.sentences,
         *(each.message for each in comparison.mismatches),
         *(each.message for each in comparison.warnings if each.level == "serious"),
     ]
@@ -83,14 +87,14 @@ def get_patient_outcomes(patient_id: int, extension: Spreadsheet, user: Reader, 
     """A row for each analysed recording and each questionnaire."""
     patient = find(db, Patient, patient_id)
     audit.record(db, user, f"outcomes.export_{extension}", patient_id=patient.id)
-    return _spreadsheet(gather.export_of(db, user, patient), f"{patient.code}-outcomes", extension)
+    return _spreadsheet(export_of(db, user, patient), f"{patient.code}-outcomes", extension)
 
 
 @router.get("/outcomes.{extension}", response_class=Response)
 def get_all_outcomes(extension: Spreadsheet, user: Reader, db: Db) -> Response:
     """The same for every patient."""
     audit.record(db, user, f"outcomes.export_all_{extension}")
-    return _spreadsheet(gather.export_of(db, user), "outcomes", extension)
+    return _spreadsheet(export_of(db, user), "outcomes", extension)
 
 
 def _log(db: Session, user: User, action: str, comparison: Comparison) -> None:
@@ -101,7 +105,7 @@ def _log(db: Session, user: User, action: str, comparison: Comparison) -> None:
 def _visited(db: Session, store: Store, user: User, action: str, visit_id: int) -> tuple[PatientRecord, VisitRecord]:
     visit = find(db, Visit, visit_id)
     audit.record(db, user, f"visit.{action}", patient_id=visit.patient_id, subject_id=visit.id)
-    return gather.patient_record(visit.patient, user), gather.visit_record(db, store, visit, user)
+    return comparisons.patient_record(visit.patient, user), comparisons.visit_record(db, store, visit, user)
 
 
 def _pdf(content: bytes, name: str) -> Response:

@@ -20,7 +20,9 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.cohorts import CutoffStudy
 from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.common import Json
+from gaitlens.learning.cutoff.methods import METHOD_LABELS
 from gaitlens.learning.cutoff.scores import FEWEST_PEOPLE, SCORES
+from gaitlens.reports.figures.cutoff import study_figures
 from gaitlens.web.access import Db, Reader
 from gaitlens.web.rendering import render
 
@@ -28,12 +30,13 @@ router = APIRouter()
 Choice = Annotated[GroupChoice, Query()]
 _LABELS: Json = {"grouping_labels": GROUPING_LABELS, "which_labels": WHICH_LABELS, "state_labels": STATE_LABELS}
 
-# The statistics load with the first page that needs them, which keeps SciPy and Numba out of the server's start.
+# The group statistics are imported late: scipy.stats would add 0.9 s to the server's start.
 
 
 @router.get("/cohort")
 def outcomes_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTMLResponse:
-    from gaitlens.reports import cohort
+    from gaitlens.clinic.cohorts.comparison import compare_outcomes
+    from gaitlens.reports.group_differences import outcomes_report
 
     counts = patients_by_protocol(db)
     protocols = {protocol: label for protocol, label in PROTOCOL_LABELS.items() if protocol in counts}
@@ -47,13 +50,14 @@ def outcomes_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTM
         **_choice_context(choice, pair, len(everyone)),
         protocol=protocol,
         protocols=protocols,
-        report=pair and cohort.outcomes_report(db, protocol, pair, choice.outcome),
+        report=pair and outcomes_report(protocol, pair, compare_outcomes(db, protocol, pair), choice.outcome),
     )
 
 
 @router.get("/cohort/activity")
 def activity_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTMLResponse:
-    from gaitlens.reports import cohort
+    from gaitlens.clinic.cohorts.comparison import compare_activity
+    from gaitlens.reports.group_differences import activity_report
 
     everyone = list(filter(activity_models.has_valid_day, members(db, "daily-life", choice.which)))
     pair = choose_pair(db, everyone, choice.by, [choice.first, choice.second])
@@ -66,14 +70,12 @@ def activity_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTM
         **_choice_context(choice, pair, len(everyone)),
         has_own_models=bool(own),
         models=models,
-        report=pair and cohort.activity_report(db, pair, *models),
+        report=pair and activity_report(pair, compare_activity(db, pair, *models)),
     )
 
 
 @router.get("/cohort/cutoff")
 def cutoff_page(request: Request, user: Reader, db: Db, study: int | None = None) -> HTMLResponse:
-    from gaitlens.reports import cohort
-
     studies = cohorts.recent_studies(db)
     shown = next(iter(studies), None) if study is None else find(db, CutoffStudy, study)
     return render(
@@ -81,7 +83,8 @@ def cutoff_page(request: Request, user: Reader, db: Db, study: int | None = None
         "cohort/cutoff.html",
         studies=studies,
         study=shown,
-        report=cohort.cutoff_report(shown.result) if shown and shown.result else None,
+        report=study_figures(shown.result) if shown and shown.result else None,
+        method_labels=METHOD_LABELS,
         cutoff=cohorts.csi_cutoff(db),
         cutoff_choice=cohorts.cutoff_choice(db),
         default_cutoff=cohorts.DEFAULT_CSI_CUTOFF,

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from gaitlens.clinic.audit import service as audit
+from gaitlens.clinic.comparisons.service import visit_outline
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.patients import Patient
 from gaitlens.clinic.patients.listing import count_unfinished, list_patients
@@ -13,7 +14,6 @@ from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires.service import of_visits
 from gaitlens.clinic.visits.service import list_visits
 from gaitlens.reports.figures.trends import trend_figure
-from gaitlens.reports.gather import visit_outline
 from gaitlens.reports.recording.summary import walking_text
 from gaitlens.reports.statements import visit_text
 from gaitlens.reports.trends import outcome_trends, progress_sentences, score_trends
@@ -36,8 +36,8 @@ def patient_page(patient_id: int, request: Request, user: Reader, db: Db, trend:
     patient = find(db, Patient, patient_id)
     audit.record(db, user, "patient.view", patient_id=patient.id)
     visits = list_visits(db, patient, user)
-    visit_ids = [visit.id for visit in visits]
-    trends = outcome_trends(patient.visits) | score_trends(patient.visits, of_visits(db, visit_ids))
+    filed = of_visits(db, [visit.id for visit in visits])
+    trends = outcome_trends(patient.visits) | score_trends(patient.visits, filed)
     repeated = {key: each for key, each in trends.items() if each.points[0].date != each.points[-1].date}
     shown = [each for key, each in repeated.items() if each.leading and key != trend]
     shown = [repeated[trend], *shown] if trend in repeated else shown
@@ -59,5 +59,5 @@ def patient_page(patient_id: int, request: Request, user: Reader, db: Db, trend:
         trend_figures=[(each, trend_figure(each, surgery_dates)) for each in shown],
         walking_text=walking_text,
         today=dt.date.today(),
-        **questionnaires_context(db, visit_ids),
+        **questionnaires_context(filed),
     )

@@ -1,12 +1,13 @@
 """Entering and correcting a questionnaire."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.audit import service as audit
+from gaitlens.clinic.comparisons.service import visit_outline
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
@@ -18,7 +19,6 @@ from gaitlens.clinic.recordings.results import one_affected_side
 from gaitlens.common import SIDES, Json
 from gaitlens.questionnaires.instrument import Instrument
 from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named
-from gaitlens.reports.gather import visit_outline
 from gaitlens.reports.statements import visit_text
 from gaitlens.web.access import Clinician, Db
 from gaitlens.web.rendering import render
@@ -26,9 +26,8 @@ from gaitlens.web.rendering import render
 router = APIRouter()
 
 
-def questionnaires_context(db: Session, visit_ids: Iterable[int]) -> Json:
+def questionnaires_context(filed: Mapping[int, Sequence[Questionnaire]]) -> Json:
     """What patient/_questionnaires.html needs, besides the `visit` that it is included for."""
-    filed = service.of_visits(db, visit_ids)
     return {"questionnaires": {visit_id: [_shown(each) for each in entries] for visit_id, entries in filed.items()}}
 
 
@@ -68,7 +67,7 @@ def _entry_page(
         entry=view,
         side=view.side if view else usual_side,
         score_lines=service.score_lines,
-        questionnaires={visit.id: [_shown(each) for each in filed]},
+        **questionnaires_context({visit.id: filed}),
     )
 
 

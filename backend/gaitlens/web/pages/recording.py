@@ -8,7 +8,9 @@ from fastapi.responses import HTMLResponse
 from gaitlens.analysis import reference_speed
 from gaitlens.analysis.result import Result
 from gaitlens.clinic.audit import service as audit
+from gaitlens.clinic.comparisons.service import visit_outline
 from gaitlens.clinic.database import find
+from gaitlens.clinic.models.explanations import estimates_of
 from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.recordings.results import load_result, result_json
@@ -19,7 +21,6 @@ from gaitlens.reports.estimates import estimate_views
 from gaitlens.reports.figures import days, signals
 from gaitlens.reports.figures.strides import phases_figure
 from gaitlens.reports.fingerprint import fingerprint_section
-from gaitlens.reports.gather import visit_outline
 from gaitlens.reports.recording import summary, tables, trust
 from gaitlens.reports.statements import visit_text
 from gaitlens.web.access import Db, Reader, ThisClinic
@@ -40,7 +41,7 @@ def recording_page(recording_id: int, request: Request, user: Reader, db: Db, cl
         recording=view,
         patient=patient_view(patient, user),
         when={visit.id: visit_text(visit_outline(visit)) for visit in patient.visits},
-        estimates=estimate_views(db, clinic.store, recording) if recording.result else [],
+        estimates=estimate_views(estimates_of(db, clinic.store, recording)),
         **(_result_context(recording, view) if recording.result else {}),
     )
 

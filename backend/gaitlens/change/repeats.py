@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from gaitlens.change.records import RecordingRecord
 from gaitlens.common import Json
-from gaitlens.reports.records import RecordingRecord
 
 
 @dataclass(frozen=True)

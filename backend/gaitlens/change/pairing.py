@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from gaitlens.reports.records import VisitRecord
+from gaitlens.change.records import VisitRecord
 
 
 def default_pair(

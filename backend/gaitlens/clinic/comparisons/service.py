@@ -1,26 +1,12 @@
 """From the database to the records that reports are made of, with only what the viewer may see."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-import sqlalchemy as sa
-from sqlalchemy.orm import Session, selectinload
+from sqlalchemy.orm import Session
 
-from gaitlens.clinic.errors import FieldError, NotFound
-from gaitlens.clinic.models.explanations import explanations_of
-from gaitlens.clinic.orm.accounts import User
-from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult, Visit
-from gaitlens.clinic.patients.service import patient_view
-from gaitlens.clinic.questionnaires import service as questionnaires
-from gaitlens.clinic.recordings.activity_model import model_in_use
-from gaitlens.clinic.recordings.checks import upload_warnings
-from gaitlens.clinic.recordings.results import result_json
-from gaitlens.clinic.storage import Store
-from gaitlens.common import Json
-from gaitlens.questionnaires.instruments import INSTRUMENTS
-from gaitlens.reports.comparison.compare import Comparison, compare
-from gaitlens.reports.comparison.pairing import default_pair
-from gaitlens.reports.records import (
+from gaitlens.change.compare import Comparison, compare
+from gaitlens.change.pairing import default_pair
+from gaitlens.change.records import (
     AnswerRecord,
     EstimateRecord,
     PatientRecord,
@@ -28,7 +14,17 @@ from gaitlens.reports.records import (
     SurgeryRecord,
     VisitRecord,
 )
-from gaitlens.reports.spreadsheets import Export, Row, score_column
+from gaitlens.clinic.errors import FieldError, NotFound
+from gaitlens.clinic.models.explanations import explanations_of
+from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.patients import Patient, Recording, Visit
+from gaitlens.clinic.patients.service import patient_view
+from gaitlens.clinic.questionnaires import service as questionnaires
+from gaitlens.clinic.recordings.activity_model import model_in_use
+from gaitlens.clinic.recordings.checks import upload_warnings
+from gaitlens.clinic.recordings.results import result_json
+from gaitlens.clinic.storage import Store
+from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 
 def patient_record(patient: Patient, viewer: User) -> PatientRecord:
@@ -112,51 +108,3 @@ def comparison_of(
         raise FieldError("after", "A comparison needs two visits. Add another for this patient.", "two_visits_needed")
     records = [visit_record(db, store, visit, viewer) for visit in pair]
     return compare(patient_record(patient, viewer), records[0], records[1], model_in_use(db).id)
-
-
-def export_of(db: Session, viewer: User, patient: Patient | None = None) -> Export:
-    """One patient's outcomes and scores, or everyone's. No whole result is loaded."""
-    query = sa.select(Visit).join(Patient).order_by(Patient.code_key, Visit.date, Visit.id)
-    query = query.options(
-        selectinload(Visit.patient).selectinload(Patient.surgeries),
-        selectinload(Visit.recordings).joinedload(Recording.result).undefer(StoredResult.settings),
-    )
-    visits: Sequence[Visit] = db.scalars(query.where(Patient.id == patient.id) if patient else query).all()
-    filed = questionnaires.of_visits(db, (visit.id for visit in visits))
-    export = Export(with_names=viewer.is_clinical)
-    for visit in visits:
-        about = _visit_cells(visit, viewer)
-        export.recordings += [about | _recording_cells(each, each.result) for each in visit.recordings if each.result]
-        for each in filed[visit.id]:
-            scores = {score_column(each.instrument, scale): score for scale, score in each.scores.items()}
-            export.questionnaires.append(about | {"instrument": each.instrument, "side": each.side} | scores)
-    return export
-
-
-def _visit_cells(visit: Visit, viewer: User) -> Row:
-    patient = patient_view(visit.patient, viewer)
-    return {
-        "patient": patient.code,
-        "simulated": "yes" if patient.simulated else "no",
-        **patient.model_dump(include={"name", "sex", "group", "diagnosis"}),
-        "visit_date": visit.date,
-        "phase": visit.phase,
-        "days_from_surgery": visit.days_from_surgery,
-    }
-
-
-def _recording_cells(recording: Recording, result: StoredResult) -> Row:
-    return {
-        "recording": recording.id,
-        "protocol": recording.protocol,
-        "algorithm_version": result.algorithm_version,
-        "activity_model": _model_name(result.settings) if recording.protocol == "daily-life" else None,
-        "worst_warning": result.worst_warning,
-        "less_certain": " ".join(result.uncertain) or None,
-        **result.outcomes,
-    }
-
-
-def _model_name(settings: Json) -> str:
-    model = settings["activity_model"]
-    return "default" if model is None else model["name"] + (" (simulated)" if model.get("simulated") else "")

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_OUTCOMES
 from gaitlens.analysis.catalogue.outcome import Outcome
+from gaitlens.change.measures import Change, Measure
+from gaitlens.change.mismatches import Mismatch
+from gaitlens.change.noise import FALSE_CHANGE_RATE, margin_of_change, share_false_rate
+from gaitlens.change.records import VisitRecord
+from gaitlens.change.repeats import distinct, repeats_of
 from gaitlens.common import Protocol
-from gaitlens.reports.comparison.change import Change, Measure
-from gaitlens.reports.comparison.mismatches import Mismatch
-from gaitlens.reports.comparison.noise import FALSE_CHANGE_RATE, margin_of_change, share_false_rate
-from gaitlens.reports.comparison.repeats import distinct, repeats_of
-from gaitlens.reports.records import VisitRecord
-from gaitlens.reports.wording import counted
 
 LEADING_KEY = "walking_speed_mps"
 
@@ -78,7 +77,7 @@ def _with_interval(pair: _Pair, false_rate: float) -> Change:
     margin = margin_of_change(pair.before, pair.after, false_rate)
     assert margin is not None
     unit = "day" if measure.protocol == "daily-life" else "walk"
-    counts = f"{counted(len(pair.before), unit)} before and {len(pair.after)} after"
+    counts = f"{len(pair.before)} {unit}{'s' * (len(pair.before) > 1)} before and {len(pair.after)} after"
     basis = f"The patient's {unit}-to-{unit} spread, over {counts}."
     if unit == "walk":
         basis += " Another day may differ by more than another walk does."

@@ -8,10 +8,10 @@ from statistics import fmean
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS, PROTOCOL_OUTCOMES
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
 from gaitlens.analysis.result import ALGORITHM_VERSION
+from gaitlens.change.noise import FALSE_CHANGE_RATE, margin_of_change
+from gaitlens.change.records import RecordingRecord
+from gaitlens.change.repeats import valid_days
 from gaitlens.common import Json, Protocol
-from gaitlens.reports.comparison.noise import FALSE_CHANGE_RATE, margin_of_change
-from gaitlens.reports.comparison.repeats import valid_days
-from gaitlens.reports.records import RecordingRecord
 
 _ANALYSIS_RATE_HZ = 100
 _RATE_SLACK = 1.05

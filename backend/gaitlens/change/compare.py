@@ -1,20 +1,17 @@
 """Two visits to one comparison."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
-from gaitlens.common import Json, Protocol
+from gaitlens.change.estimates import EstimateChange, estimate_changes
+from gaitlens.change.measures import Change
+from gaitlens.change.mismatches import Mismatch, find_mismatches
+from gaitlens.change.outcomes import outcome_changes
+from gaitlens.change.records import PatientRecord, VisitRecord, label_by_visit
+from gaitlens.change.scores import score_changes
+from gaitlens.common import Protocol
 from gaitlens.problems import InputError, Notice
-from gaitlens.reports.comparison.change import Change
-from gaitlens.reports.comparison.estimates import EstimateChange, estimate_changes
-from gaitlens.reports.comparison.mismatches import Mismatch, find_mismatches
-from gaitlens.reports.comparison.noise import FALSE_CHANGE_RATE
-from gaitlens.reports.comparison.outcomes import outcome_changes
-from gaitlens.reports.comparison.scores import score_changes
-from gaitlens.reports.comparison.sentences import Summary, summarise
-from gaitlens.reports.records import PatientRecord, VisitRecord
-from gaitlens.reports.statements import said_of_which
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +21,6 @@ class Comparison:
     after: VisitRecord
     protocols: list[Protocol]
     """Those recorded at both visits."""
-    summary: Summary
     outcomes: list[Change]
     scores: list[Change]
     estimates: list[EstimateChange]
@@ -44,25 +40,6 @@ class Comparison:
         between = any(self.before.date <= each.date <= self.after.date for each in self.patient.surgeries)
         return between or (self.before.phase, self.after.phase) == ("pre-op", "post-op")
 
-    def to_json(self) -> Json:
-        def visit(record: VisitRecord) -> Json:
-            recordings = [each.id for each in record.analysed()]
-            return {"id": record.id, "date": record.date.isoformat(), "phase": record.phase, "recordings": recordings}
-
-        return {
-            "patient": {"id": self.patient.id, "code": self.patient.code, "simulated": self.patient.simulated},
-            "before": visit(self.before),
-            "after": visit(self.after),
-            "verdict": self.summary.verdict,
-            "summary": [self.summary.answer, *self.summary.sentences],
-            "false_change_rate": FALSE_CHANGE_RATE,
-            "outcomes": [each.to_json() for each in self.outcomes],
-            "scores": [each.to_json() for each in self.scores],
-            "estimates": [each.to_json() for each in self.estimates],
-            "mismatches": [each.to_json() for each in self.mismatches],
-            "warnings": [asdict(each) for each in self.warnings],
-        }
-
 
 def compare(
     patient: PatientRecord, before: VisitRecord, after: VisitRecord, current_activity_model: str | None = None
@@ -80,14 +57,13 @@ def compare(
     scores = score_changes(before, after)
     warnings = [
         replace(notice, message=f"{when} {notice.message}")
-        for when, notice in said_of_which(recording_warnings(before), recording_warnings(after))
+        for when, notice in label_by_visit(recording_warnings(before), recording_warnings(after))
     ]
     return Comparison(
         patient=patient,
         before=before,
         after=after,
         protocols=protocols,
-        summary=summarise(outcomes + scores, warnings),
         outcomes=outcomes,
         scores=scores,
         estimates=estimate_changes(before, after, protocols, mismatches),

@@ -1,20 +1,17 @@
-"""What the Cohort page says and draws."""
+"""How two groups differ, in words and figures."""
 
 from collections.abc import Sequence
 
-from sqlalchemy.orm import Session
-
-from gaitlens.activity.model import ActivityModel
 from gaitlens.activity.states import STATE_LABELS
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, describe
-from gaitlens.clinic.cohorts.comparison import background, compare_activity, compare_outcomes
+from gaitlens.clinic.cohorts.comparison import OutcomeComparison, background
 from gaitlens.clinic.cohorts.groups import Pair
 from gaitlens.common import Json, Protocol
-from gaitlens.learning.cutoff.methods import METHOD_LABELS
 from gaitlens.learning.groups.differences import FEWEST_PATIENTS, SIGNIFICANCE, Difference, significant_keys
+from gaitlens.learning.groups.signatures import SignatureComparison
 from gaitlens.problems import Notice
 from gaitlens.reports.figures.activity import signature_figure
-from gaitlens.reports.figures.cohort import cutoff_figure, dendrogram_figure, roc_figure, violin_figure
+from gaitlens.reports.figures.groups import violin_figure
 from gaitlens.reports.wording import counted
 
 _MOST_VIOLINS = 6
@@ -23,9 +20,9 @@ _UNLIKE_STATES_DIVERGENCE = 0.2
 """About where two states of equal spread lie one and a half SD apart."""
 
 
-def outcomes_report(db: Session, protocol: Protocol, pair: Pair, wanted_key: str = "") -> Json:
+def outcomes_report(protocol: Protocol, pair: Pair, found: OutcomeComparison, wanted_key: str = "") -> Json:
     """Violins are of the largest differences, and then of the headline outcomes."""
-    found, who = compare_outcomes(db, protocol, pair), background(pair)
+    who = background(pair)
     differing = significant_keys(found.differences)
     keys = [
         key for key in dict.fromkeys([wanted_key, *differing, *HEADLINE_KEYS[protocol]]) if key in found.differences
@@ -46,8 +43,7 @@ def outcomes_report(db: Session, protocol: Protocol, pair: Pair, wanted_key: str
     }
 
 
-def activity_report(db: Session, pair: Pair, first_model: ActivityModel, second_model: ActivityModel) -> Json:
-    found = compare_activity(db, pair, first_model, second_model)
+def activity_report(pair: Pair, found: SignatureComparison) -> Json:
     measures = found.durations | found.times
     contrasts = [*measures.values(), *found.transitions.values()]
     by_patient = {key: each.by_patient for key, each in measures.items()}
@@ -73,15 +69,6 @@ def activity_report(db: Session, pair: Pair, first_model: ActivityModel, second_
             each.published_p is not None and each.published_p < SIGNIFICANCE for each in contrasts
         ),
         "signatures": [signature_figure(group.daily_min * 60, group.transitions) for group in found.groups],
-    }
-
-
-def cutoff_report(study: Json) -> Json:
-    return {
-        "method_labels": METHOD_LABELS,
-        "curves": cutoff_figure(study),
-        "roc": roc_figure(study),
-        "dendrogram": dendrogram_figure(study),
     }
 
 

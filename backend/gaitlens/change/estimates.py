@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
+from gaitlens.change.mismatches import Mismatch
+from gaitlens.change.records import EstimateRecord, VisitRecord, label_by_visit
 from gaitlens.common import Json, Protocol
 from gaitlens.learning.explanation import Move, what_moved
-from gaitlens.reports.comparison.mismatches import Mismatch
-from gaitlens.reports.records import EstimateRecord, VisitRecord
-from gaitlens.reports.statements import estimate_cautions, said_of_which
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def estimate_changes(
                 for each in mismatches
                 if each.protocol == protocol and each.withholds & inputs
             ]
-            cautions += map(" ".join, said_of_which(estimate_cautions(first), estimate_cautions(second)))
+            cautions += map(" ".join, label_by_visit(first.cautions, second.cautions))
             changes.append(EstimateChange(first, second, moves, cautions))
     return changes
 

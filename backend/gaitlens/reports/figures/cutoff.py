@@ -1,48 +1,9 @@
-"""Figures of the Cohort page: two groups' violins, and the cut-off study's tree and curves."""
+"""The cut-off study's tree and curves."""
 
-from collections.abc import Sequence
-
-from gaitlens.analysis.catalogue.outcome import Outcome
 from gaitlens.common import Json
-from gaitlens.learning.groups.differences import Difference
 from gaitlens.reports.figures import theme
 
-GROUP_COLOURS = (theme.BLUE, theme.VERMILION)
 _CLUSTER_COLOURS = (theme.GREEN, theme.ORANGE, theme.PURPLE)
-
-
-def violin_figure(outcome: Outcome, names: Sequence[str], difference: Difference) -> Json:
-    """A dot for each patient. The outline stops at the extremes, so it never shows values that nobody had."""
-    violins = [
-        {
-            "type": "violin",
-            "x0": position,
-            "y": theme.rounded(sample.values, outcome.decimals + 2),
-            "points": "all",
-            "pointpos": 0,
-            "jitter": 0.4,
-            "spanmode": "hard",
-            "width": 0.7,
-            "meanline": {"visible": True},
-            "line": {"color": colour, "width": 1},
-            "fillcolor": theme.translucent(colour, 0.15),
-            "marker": {"color": colour, "size": 6},
-            "hoveron": "points",
-            "hoverinfo": "y",
-        }
-        for position, (sample, colour) in enumerate(
-            zip((difference.first, difference.second), GROUP_COLOURS, strict=True)
-        )
-    ]
-    return theme.figure(
-        violins,
-        height=240,
-        showlegend=False,
-        xaxis=theme.axis(
-            tickvals=[0, 1], ticktext=[theme.plain(name) for name in names], range=[-0.5, 1.5], showgrid=False
-        ),
-        yaxis=theme.axis(outcome.unit),
-    )
 
 
 def dendrogram_figure(study: Json) -> Json:
@@ -147,3 +108,7 @@ def roc_figure(study: Json) -> Json:
         yaxis=theme.axis("Most affected found", tickformat=".0%", range=[0, 1.02]),
         legend={"x": 0.98, "y": 0.04, "xanchor": "right", "yanchor": "bottom", "bgcolor": "white"},
     )
+
+
+def study_figures(study: Json) -> Json:
+    return {"curves": cutoff_figure(study), "roc": roc_figure(study), "dendrogram": dendrogram_figure(study)}

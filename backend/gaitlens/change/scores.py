@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from gaitlens.change.measures import Change, Measure
+from gaitlens.change.records import AnswerRecord, VisitRecord
 from gaitlens.questionnaires.instrument import Scale
 from gaitlens.questionnaires.instruments import INSTRUMENTS
-from gaitlens.reports.comparison.change import Change, Measure
-from gaitlens.reports.records import AnswerRecord, VisitRecord
 
 
 def score_changes(before: VisitRecord, after: VisitRecord) -> list[Change]:

@@ -1,12 +1,16 @@
-"""What a report is made from, as plain values that know nothing of the database."""
+"""What comparisons and reports are made from, as plain values that know nothing of the database."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import TypeVar
 
 from gaitlens.common import Json, Protocol, Side
 from gaitlens.learning.explanation import Explanation
 from gaitlens.learning.figure_names import percent
 from gaitlens.questionnaires.instrument import Instrument
+
+_Remark = TypeVar("_Remark", bound=Hashable)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +23,11 @@ class EstimateRecord:
 
     def text(self, value: float) -> str:
         return f"{value:z.1f}" if self.explanation.probability is None else percent(value)
+
+    @property
+    def cautions(self) -> list[str]:
+        """That its model is simulated is said apart, in its own colour."""
+        return [notice.message for notice in self.explanation.warnings if "simulated" not in notice.code]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,3 +87,11 @@ class PatientRecord:
     affected_side: str | None = None
     simulated: bool = False
     surgeries: list[SurgeryRecord] = field(default_factory=list)
+
+
+def label_by_visit(before: Sequence[_Remark], after: Sequence[_Remark]) -> list[tuple[str, _Remark]]:
+    """Each remark once, with the visit that it is about."""
+    return [
+        ("After." if each not in before else "Both visits." if each in after else "Before.", each)
+        for each in dict.fromkeys([*before, *after])
+    ]
