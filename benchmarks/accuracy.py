@@ -70,11 +70,11 @@ class Figure(NamedTuple):
 
 
 FIGURES = (
-    Figure(CORRIDOR, "heel_strike_f1", 0.985, 0.967, 0.971),
-    Figure(CORRIDOR, "heel_strike_error_ms", 15, 70, 40),
-    Figure(CORRIDOR, "toe_off_f1", 0.98, None, 0.967),
-    Figure(CORRIDOR, "toe_off_error_ms", 12, None, 32),
-    Figure(CORRIDOR, "side_accuracy", 0.99, 0.956),
+    Figure(CORRIDOR, "heel_strike_f1", 0.985, 0.999, 0.998),
+    Figure(CORRIDOR, "heel_strike_error_ms", 15, 64, 32),
+    Figure(CORRIDOR, "toe_off_f1", 0.98, None, 0.997),
+    Figure(CORRIDOR, "toe_off_error_ms", 12, None, 27),
+    Figure(CORRIDOR, "side_accuracy", 0.99, 0.996),
     Figure(TREADMILL, "speed_error_mps", 0.04, 0.156, 0.190),
     Figure(TREADMILL, "stride_time_error_ms", 10, 33, 5),
     Figure(TASKS, "walking_f1", 0.85, 0.749, 0.412),
@@ -120,7 +120,7 @@ def agreement_row(label: str, pairs: agreement.Pairs, decimals: int) -> list[obj
     return [label, len(pairs), bias_text, f"{low} to {high}"]
 
 
-def agreement_section(runs: dict[str, Run], intact: Run, scorer: ModuleType, corridor_speeds: agreement.Pairs) -> str:
+def agreement_section(runs: dict[str, Run], scorer: ModuleType, corridor_speeds: agreement.Pairs) -> str:
     rows = [
         agreement_row(f"{SET_NAMES[folder]}: speed, m/s", agreement.speed_pairs(runs[folder], scorer), 3)
         for folder in (TREADMILL, TASKS, SHANK)
@@ -131,15 +131,14 @@ def agreement_section(runs: dict[str, Run], intact: Run, scorer: ModuleType, cor
         for folder in (TREADMILL, SHANK, INSOLES)
     ]
     rows += [
-        agreement_row(f"Corridor, {name}: {words}, ms", agreement.event_pairs(run, scorer, kind), 0)
-        for name, run in (("all walks", runs[CORRIDOR]), ("intact walks", intact))
+        agreement_row(f"Corridor: {words}, ms", agreement.event_pairs(runs[CORRIDOR], scorer, kind), 0)
         for kind, words in (("heel_strikes", "heel strikes"), ("toe_offs", "toe-offs"))
     ]
     return table(("Figure", "Pairs", "Bias", "95% limits of agreement"), rows)
 
 
-def outcomes_section(intact: Run) -> str:
-    pairs, rows = agreement.outcome_pairs(intact), []
+def outcomes_section(corridor: Run) -> str:
+    pairs, rows = agreement.outcome_pairs(corridor), []
     for key in TIMING_OUTCOMES:
         outcome, decimals = describe(key), 3 if key.endswith("_s") else 1
         found, truth = np.array(pairs[key]).T
@@ -149,9 +148,7 @@ def outcomes_section(intact: Run) -> str:
     return table(("Outcome", "Mean by the foot sensors", "Bias", "95% limits of agreement", "Correlation"), rows)
 
 
-def constants_section(
-    runs: dict[str, Run], intact: Run, scorer: ModuleType, trials: list[trunk_constants.Trial]
-) -> str:
+def constants_section(runs: dict[str, Run], scorer: ModuleType, trials: list[trunk_constants.Trial]) -> str:
     shipped = np.array([trial.speeds_mps(FITTED) for trial in trials])
     held_out = np.array(trunk_constants.held_out_speeds_mps(trials))
     rows = []
@@ -163,10 +160,9 @@ def constants_section(
         ("Heel strike (1)", "heel_strikes", "heel-strike"),
         ("Toe-off (2)", "toe_offs", "toe-off"),
     ):
-        for name, run in (("all walks", runs[CORRIDOR]), ("intact walks", intact)):
-            as_shipped = np.abs(np.subtract(*np.array(agreement.event_pairs(run, scorer, kind)).T)).mean()
-            left_out = trunk_constants.held_out_timing_ms(run, scorer, kind)
-            rows.append([constants, f"Corridor, {name}: {words} timing, ms", f"{as_shipped:.1f}", f"{left_out:.1f}"])
+        as_shipped = np.abs(np.subtract(*np.array(agreement.event_pairs(runs[CORRIDOR], scorer, kind)).T)).mean()
+        left_out = trunk_constants.held_out_timing_ms(runs[CORRIDOR], scorer, kind)
+        rows.append([constants, f"Corridor: {words} timing, ms", f"{as_shipped:.1f}", f"{left_out:.1f}"])
     shank = shank_constants.errors_mps(runs[SHANK].folder)
     errors = (f"{np.mean(shank[name]):.3f}" for name in ("As shipped", "Leave one person out"))
     rows.append(["Shank stride length (2)", f"{SET_NAMES[SHANK]}: speed error, m/s", *errors])
@@ -182,29 +178,14 @@ def write_page(shared: Path) -> str:
     del scores_alone[SHANK]["speed_error_mps"]
     scores_alone[WAIST] = scores[WAIST]
 
-    keeps_time = agreement.keeps_time(runs[CORRIDOR])
-    intact, damaged = runs[CORRIDOR].only(keeps_time), runs[CORRIDOR].only([not kept for kept in keeps_time])
-    parts = [scorer.judge(run.cases, run.results) for run in (intact, damaged)]
-    warned = [
-        sum(any(notice["code"] == "uneven_pace" for notice in result["warnings"]) for result in run.results)
-        for run in (intact, damaged)
-    ]
     trials = trunk_constants.speed_trials(runs[TREADMILL], runs[CORRIDOR], runs[TASKS])
     corridor_speeds = [trial.speeds_mps(FITTED) for trial in trials if trial.folder == CORRIDOR]
     return TEMPLATE.read_text(encoding="utf-8").format(
         version=ALGORITHM_VERSION,
         **score_sections(scores, scores_alone),
-        damaged=len(damaged.cases),
-        intact=len(intact.cases),
-        intact_warned=warned[0],
-        damaged_warned=warned[1],
-        intact_scores=table(
-            ("Figure", f"{len(intact.cases)} intact walks", f"{len(damaged.cases)} that lose time", "Aim"),
-            [[LABELS[f.key], *(f.text(part[f.key]) for part in parts), f"{f.aim:g}"] for f in FIGURES[:5]],
-        ),
-        agreement=agreement_section(runs, intact, scorer, corridor_speeds),
-        outcomes=outcomes_section(intact),
-        constants=constants_section(runs, intact, scorer, trials),
+        agreement=agreement_section(runs, scorer, corridor_speeds),
+        outcomes=outcomes_section(runs[CORRIDOR]),
+        constants=constants_section(runs, scorer, trials),
         shipped=", ".join(f"{value:.2f}" for value in FITTED),
         refitted=", ".join(f"{value:.2f}" for value in trunk_constants.fit_pendulum(trials)),
     )

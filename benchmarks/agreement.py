@@ -6,11 +6,8 @@ from types import ModuleType
 import numpy as np
 
 from benchmarks.reference_sets import Run
-from gaitlens.analysis.clinic_test import RATE_HZ, load_clinic_test
 from gaitlens.common import SIDES, Json
 from gaitlens.gait.strides import asymmetry_pct
-from gaitlens.gait.trunk.smoothing import smooth
-from gaitlens.sensors.recording import ReadOptions
 
 Pairs = list[tuple[float, float]]
 """The product's value, and the reference's."""
@@ -42,22 +39,6 @@ def event_pairs(run: Run, scorer: ModuleType, kind: str) -> Pairs:
         matches = scorer.pair_up(truth, found)
         pairs += [(1e3 * found[j], 1e3 * truth[i]) for i, j in matches if scorer.within(truth[i], case["steady_s"])]
     return pairs
-
-
-def keeps_time(run: Run) -> list[bool]:
-    """Whether each corridor file keeps time with the foot sensors, judged without the product's events.
-
-    The trunk is loaded just after every heel strike. In a file that lost samples, some of the feet's heel strikes fall
-    where it is not.
-    """
-    intact = []
-    for case in run.cases:
-        size_g = np.linalg.norm(load_clinic_test(run.folder / case["file"], ReadOptions()).acc_g, axis=1)
-        load_g = smooth(size_g, 0.07) - smooth(size_g, 0.5)
-        strikes_s = [t for t, _ in case["heel_strikes"] if any(a <= t <= b for a, b in case["steady_s"])]
-        after = np.rint((np.array(strikes_s) + 0.05) * RATE_HZ).astype(int)
-        intact.append(bool((load_g.take(after, mode="clip") > 0).all()))
-    return intact
 
 
 def outcome_pairs(run: Run) -> dict[str, Pairs]:

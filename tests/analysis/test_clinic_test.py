@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from gaitlens.analysis.clinic_test import covers, kept_samples, load_clinic_test, settle, trace
+from gaitlens.analysis.clinic_test import covers, kept_samples, load_clinic_test, trace
+from gaitlens.analysis.findings import give_or_withhold
 from gaitlens.analysis.settings import Settings
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import ReadOptions
@@ -39,6 +40,6 @@ def test_a_trim_beyond_the_recording_is_refused():
 
 def test_what_is_not_finite_or_has_a_reason_is_withheld():
     values = {"stride_time_s": 1.0, "cadence_spm": np.nan, "step_time_s": 0.5}
-    outcomes, withheld = settle("shank", values, {"step_time_s": "why"}, "otherwise")
+    outcomes, withheld = give_or_withhold("shank", values, {"step_time_s": "why"}, "otherwise")
     assert outcomes == {"stride_time_s": 1.0}
     assert (withheld["step_time_s"], withheld["cadence_spm"]) == ("why", "otherwise")

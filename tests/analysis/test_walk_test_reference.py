@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.agreement import keeps_time, outcome_pairs
+from benchmarks.agreement import outcome_pairs
 from benchmarks.reference_sets import load_scorer, run_set
 from gaitlens.analysis.clinic_test import load_clinic_test
 from gaitlens.analysis.settings import Settings
@@ -28,8 +28,7 @@ def gyroscope(request):
 
 @pytest.fixture(scope="module")
 def corridor(gyroscope):
-    run = run_set(shared_path("data/reference/lumbar-corridor"), gyroscope=gyroscope)
-    return run.only(keeps_time(run))
+    return run_set(shared_path("data/reference/lumbar-corridor"), gyroscope=gyroscope)
 
 
 @pytest.fixture(scope="module")
@@ -37,9 +36,9 @@ def treadmill(gyroscope):
     return run_set(shared_path("data/reference/lumbar-treadmill"), gyroscope=gyroscope)
 
 
-def test_events_match_the_foot_sensors_where_the_clocks_agree(corridor, scorer):
+def test_events_match_the_foot_sensors(corridor, scorer):
     scores = scorer.judge(corridor.cases, corridor.results)
-    assert len(corridor.cases) == 22
+    assert len(corridor.cases) == 30
     assert min(scores["heel_strike_f1"], scores["toe_off_f1"], scores["side_accuracy"]) >= 0.99
     assert scores["heel_strike_error_ms"] < 12
     assert scores["toe_off_error_ms"] < 13

@@ -39,7 +39,7 @@ def test_the_first_page_holds_the_answer_and_every_main_number():
         assert row in first
     assert "the other outcomes" not in first
     assert "No change Better" in first, "the figure has slipped off the first page"
-    for words in ("Smoothness, overall", "Algorithm version 1", "Ostelo", "not a certified medical device"):
+    for words in ("Smoothness, overall", "Algorithm version 2", "Ostelo", "not a certified medical device"):
         assert words in " ".join(rest)
 
 

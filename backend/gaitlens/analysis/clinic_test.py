@@ -1,17 +1,16 @@
-"""What the supervised tests share: loading a short recording whole, and settling its result."""
+"""What the supervised tests share: loading a short recording whole, and drawing its signals."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.result import StrideCurve, Trace
 from gaitlens.analysis.settings import Settings
-from gaitlens.common import Protocol, Side, Span
+from gaitlens.common import Side, Span
 from gaitlens.gait.strides import Mask, Signal, low_pass, runs, stride_curves
 from gaitlens.problems import InputError
 from gaitlens.sensors.open import open_recording
@@ -140,27 +139,6 @@ def average_stride(
     curves = stride_curves(signal, RATE_HZ, starts_s, ends_s)
     mean, sd = np.round([curves.mean(axis=0), curves.std(axis=0, ddof=1)], 4).tolist()
     return [StrideCurve(label=label, unit=unit, side=side, mean=mean, sd=sd)]
-
-
-def settle(
-    protocol: Protocol, values: Mapping[str, float | None], reasons: Mapping[str, str], otherwise: str
-) -> tuple[dict[str, float], dict[str, str]]:
-    """Sort every outcome of the protocol into those given and those withheld.
-
-    An outcome with an entry in `reasons` is withheld whatever its value. One without a finite value is withheld with
-    `otherwise`.
-    """
-    keys = [outcome.key for outcome in PROTOCOL_OUTCOMES[protocol]]
-    if unknown := (values.keys() | reasons.keys()) - set(keys):
-        raise KeyError(f"Not in the {protocol} catalogue: {sorted(unknown)}")
-    outcomes, withheld = {}, {}
-    for key in keys:
-        value = values.get(key)
-        if key in reasons or value is None or not math.isfinite(value):
-            withheld[key] = reasons.get(key, otherwise)
-        else:
-            outcomes[key] = float(value)
-    return outcomes, withheld
 
 
 def _stretches(blocks: Iterable[Block]) -> list[list[Block]]:

@@ -1,39 +1,19 @@
 """What the shank and insole tests both make of two feet's events."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from gaitlens.analysis.catalogue.outcome import Outcome
 from gaitlens.analysis.clinic_test import RATE_HZ, covers, spans_s
+from gaitlens.analysis.findings import Values
 from gaitlens.analysis.result import Event, Events
-from gaitlens.common import SIDES, Side, Span
+from gaitlens.common import Side, Span
 from gaitlens.gait.footfalls import Footfalls
 from gaitlens.gait.strides import Mask, asymmetry_pct, mean_of, variability_pct
-from gaitlens.problems import Notice
 
 Feet = Mapping[Side, Footfalls]
-Values = dict[str, float | None]
 
 OTHER: dict[Side, Side] = {"left": "right", "right": "left"}
-STEADY_VARIABILITY_STRIDES = 20
-TOO_FEW_STRIDES = "Too few steady strides were found for this. Record a longer straight walk."
-
-
-@dataclass
-class Findings:
-    """What a test's checks found. The first reason for an outcome stands, so the gravest is checked first."""
-
-    notices: list[Notice] = field(default_factory=list)
-    withheld: dict[str, str] = field(default_factory=dict)
-    uncertain: dict[str, str] = field(default_factory=dict)
-
-    def withhold(self, keys: Iterable[str], reason: str) -> None:
-        self.withheld = dict.fromkeys(keys, reason) | self.withheld
-
-    def doubt(self, keys: Iterable[str], reason: str) -> None:
-        self.uncertain = dict.fromkeys(keys, reason) | self.uncertain
 
 
 def keep_usable(footfalls: Footfalls, usable: Mask) -> Footfalls:
@@ -111,32 +91,5 @@ def symmetry_values(left: Footfalls, right: Footfalls) -> Values:
     }
 
 
-def keys_of(outcomes: Iterable[Outcome], sides: Iterable[Side] | None = None) -> list[str]:
-    """The outcomes' keys: as they are, or for each of the sides."""
-    if sides is None:
-        return [outcome.key for outcome in outcomes]
-    return [outcome.of_side(side).key for side in sides for outcome in outcomes]
-
-
 def of_side(side: Side, values: Values) -> Values:
     return {f"{side}_{key}": value for key, value in values.items()}
-
-
-def few_stride_doubts(feet: Feet, outcomes: Iterable[str]) -> dict[str, str]:
-    """Marks the spreads that rest on few strides."""
-    doubts = {}
-    for key in outcomes:
-        sides = [side for side in SIDES if key.startswith(side)] or list(feet)
-        strides = sum(int(feet[side].used.sum()) for side in sides if side in feet)
-        if {"sd", "cv"} & set(key.split("_")) and strides < STEADY_VARIABILITY_STRIDES:
-            doubts[key] = f"A spread from fewer than {STEADY_VARIABILITY_STRIDES} strides changes much between walks."
-    return doubts
-
-
-def no_walking(advice: str) -> Notice:
-    return Notice(
-        "no_walking",
-        f"No steady walking was found: it takes at least five strides in a row. {advice} "
-        "If the test was trimmed, check that the walk was kept.",
-        "serious",
-    )

@@ -8,24 +8,20 @@ import numpy as np
 
 from gaitlens.analysis.catalogue import insole as catalogue
 from gaitlens.analysis.catalogue import phases
-from gaitlens.analysis.clinic_test import RATE_HZ, average_stride, load_clinic_test, settle, spans_s, trace
+from gaitlens.analysis.clinic_test import RATE_HZ, average_stride, load_clinic_test, spans_s, trace
 from gaitlens.analysis.clinic_test_feet import (
     OTHER,
-    TOO_FEW_STRIDES,
     Feet,
-    Values,
     count_steps,
-    few_stride_doubts,
     inside,
     keep_usable,
-    keys_of,
     list_events,
-    no_walking,
     of_side,
     rhythm_values,
     symmetry_values,
     walking_spans,
 )
+from gaitlens.analysis.findings import TOO_FEW_STRIDES, Values, few_stride_doubts, give_or_withhold, keys_of, no_walking
 from gaitlens.analysis.result import Bout, Detail, Mounting, Result, Trust, Walk
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import SIDES, Side, Span
@@ -90,14 +86,14 @@ def analyze_insoles(path: Path, settings: Settings) -> Result:
     # A stretch that was left out does not make two walks of one.
     for span in walking_spans(feet, np.ones_like(usable)):
         found = _walk_values(insoles, feet, span, settings.height_cm / 100)
-        if given := settle("insole", found, reasons, otherwise)[0]:
+        if given := give_or_withhold("insole", found, reasons, otherwise)[0]:
             walks.append(Walk(start_s=span[0], end_s=span[1], outcomes=given))
     # The models take a visit's walks as equals, as the paper does; the plain outcomes count every stride alike.
     values: Values = {
         key: mean_of([walk.outcomes[key] for walk in walks if key in walk.outcomes])
         for key in keys_of(catalogue.FEATURES)
     }
-    outcomes, withheld = settle("insole", values | _plain_values(feet), reasons, otherwise)
+    outcomes, withheld = give_or_withhold("insole", values | _plain_values(feet), reasons, otherwise)
 
     every_foot = {side: feet.get(side, insole.footfalls.only(np.False_)) for side, insole in insoles.items()}
     return Result(

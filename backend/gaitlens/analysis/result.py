@@ -6,8 +6,11 @@ from gaitlens.common import Json, Protocol, Side, Span
 from gaitlens.problems import Notice
 from gaitlens.sensors.recording import RecordingSummary
 
-ALGORITHM_VERSION = "1"
+ALGORITHM_VERSION = "2"
 """Raised by any change that moves an outcome, so that comparisons can tell."""
+
+Interval = tuple[float, float]
+"""Low and high, in the outcome's unit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +138,8 @@ class Result:
     """Every other outcome of the protocol, with the reason."""
     uncertain: dict[str, str] = field(default_factory=dict)
     """Outcomes that are given but less certain, with the reason."""
+    intervals: dict[str, Interval] = field(default_factory=dict)
+    """For the outcomes whose error is known, the range that holds the true value nine times in ten."""
     bouts: list[Bout] = field(default_factory=list)
     events: Events = field(default_factory=Events)
     days: list[Day] = field(default_factory=list)

@@ -7,23 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from gaitlens.analysis.catalogue import shank as catalogue
-from gaitlens.analysis.clinic_test import RATE_HZ, average_stride, settle, spans_s, trace
+from gaitlens.analysis.clinic_test import RATE_HZ, average_stride, spans_s, trace
 from gaitlens.analysis.clinic_test_feet import (
     OTHER,
-    TOO_FEW_STRIDES,
     Feet,
-    Values,
     count_steps,
     during,
-    few_stride_doubts,
     inside,
     list_events,
-    no_walking,
     of_side,
     rhythm_values,
     symmetry_values,
     walking_spans,
 )
+from gaitlens.analysis.findings import TOO_FEW_STRIDES, Values, few_stride_doubts, give_or_withhold, no_walking
 from gaitlens.analysis.result import Bout, Detail, Mounting, Result, Trust
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.shank.checks import DISTANCE_KEYS, check_shanks, check_speeds_agree, distance_fault
@@ -73,7 +70,7 @@ def analyze_shanks(files: Mapping[Side, Path], settings: Settings) -> Result:
     )
     if not feet:
         notice = no_walking("Check that the sensors were strapped between the ankle and the knee.")
-        withheld = settle("shank", {}, {}, notice.message)[1]
+        withheld = give_or_withhold("shank", {}, {}, notice.message)[1]
         return replace(empty, warnings=[*empty.warnings, *pairing.notices, notice], withheld=withheld)
 
     findings = check_shanks(shanks, pairing, settings)
@@ -82,7 +79,7 @@ def analyze_shanks(files: Mapping[Side, Path], settings: Settings) -> Result:
     if not sound:
         findings.withhold(DISTANCE_KEYS, " ".join(fault for fault in faults.values() if fault))
     values = rhythm_values(feet) | _distance_values(sound) | _sided_values(shanks, feet, settings.affected_side)
-    outcomes, withheld = settle("shank", values, findings.withheld, TOO_FEW_STRIDES)
+    outcomes, withheld = give_or_withhold("shank", values, findings.withheld, TOO_FEW_STRIDES)
     if not pairing.not_comparable:
         check_speeds_agree(outcomes.get("left_walking_speed_mps"), outcomes.get("right_walking_speed_mps"), findings)
     uncertain = few_stride_doubts(feet, outcomes) | {

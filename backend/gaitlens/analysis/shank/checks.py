@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from gaitlens.analysis.catalogue import shank as catalogue
 from gaitlens.analysis.catalogue.phases import DOUBLE_SUPPORT_SHARE, STEP_TIME_ASYMMETRY
 from gaitlens.analysis.catalogue.shared import STEP_TIME
-from gaitlens.analysis.clinic_test_feet import OTHER, Findings, keys_of
+from gaitlens.analysis.clinic_test_feet import OTHER
+from gaitlens.analysis.findings import Findings, keys_of
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.shank.pair import Pairing, Shank
 from gaitlens.common import SIDES, Side

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitlens.analysis.clinic_test import settle, spans_s
-from gaitlens.analysis.clinic_test_feet import TOO_FEW_STRIDES, Findings, Values
+from gaitlens.analysis.clinic_test import spans_s
+from gaitlens.analysis.findings import TOO_FEW_STRIDES, Findings, Values, give_or_withhold
 from gaitlens.analysis.result import Bout, Result, Trust, Walk
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test import checks
@@ -36,7 +36,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
     )
     if not stride_values(stepped.counted, 1.0):
         notice = checks.why_no_walking(stepped)
-        withheld = settle("walk-test", {}, {}, notice.message)[1]
+        withheld = give_or_withhold("walk-test", {}, {}, notice.message)[1]
         return replace(result, warnings=[*result.warnings, notice], withheld=withheld)
 
     findings = Findings()
@@ -46,7 +46,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
     checks.check_values(stepped, settings, values, speed_source == checks.MODEL_SOURCE, findings)
     quality = _quality_by_walk(stepped, findings)
     values |= mean_quality([window for walk in quality for window in walk])
-    outcomes, withheld = settle("walk-test", values, findings.withheld, TOO_FEW_STRIDES)
+    outcomes, withheld = give_or_withhold("walk-test", values, findings.withheld, TOO_FEW_STRIDES)
     uncertain = {key: findings.uncertain[key] for key in outcomes if key in findings.uncertain}
 
     walks = []
@@ -54,7 +54,9 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         if own := stride_values([strides], scale):
             own |= _counts(stepped, [strides]) | mean_quality(windows)
             spans = _kept_spans_s(stepped, strides)
-            walks.append(Walk(start_s=spans[0][0], end_s=spans[-1][1], outcomes=settle("walk-test", own, {}, "")[0]))
+            walks.append(
+                Walk(start_s=spans[0][0], end_s=spans[-1][1], outcomes=give_or_withhold("walk-test", own, {}, "")[0])
+            )
     return replace(
         result,
         warnings=result.warnings + findings.notices,

@@ -4,7 +4,7 @@ import numpy as np
 
 from gaitlens.analysis.catalogue.daily_life import QUALITY
 from gaitlens.analysis.catalogue.walk_test import EACH_LEG, OUTCOMES
-from gaitlens.analysis.clinic_test_feet import STEADY_VARIABILITY_STRIDES, Findings, Values, keys_of
+from gaitlens.analysis.findings import STEADY_VARIABILITY_STRIDES, Findings, Values, keys_of
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.steps import SteppedTest
 from gaitlens.gait.strides import Mask
@@ -151,7 +151,7 @@ def check_values(stepped: SteppedTest, settings: Settings, values: Values, model
 
 
 def _check_pace(stepped: SteppedTest, findings: Findings) -> None:
-    """A wireless sensor that loses samples and numbers the rest in order shows only as a quickening rhythm."""
+    """A change of pace within one walk would pass for variability."""
     for strides in stepped.counted:
         if len(strides) < 2 * _PACE_STRIDES:
             continue
@@ -161,7 +161,7 @@ def _check_pace(stepped: SteppedTest, findings: Findings) -> None:
             reason = (
                 f"Strides took {pace_s.max():.2f} s at {slow_s:.0f} s, but {pace_s.min():.2f} s at {quick_s:.0f} s."
             )
-            advice = "If the patient kept an even pace, the sensor may have lost samples: leave that stretch out."
+            advice = "To measure one pace, leave the other stretch out."
             findings.notices.append(Notice("uneven_pace", f"{reason} {advice}"))
             findings.doubt(SPREAD_KEYS, "The pace changed during the walk, which widens every spread.")
             return

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gaitlens.analysis.clinic_test_feet import Values
+from gaitlens.analysis.findings import Values
 from gaitlens.common import SIDES, Side
 from gaitlens.gait.strides import FEWEST_FOR_SPREAD, Signal, asymmetry_pct, mean_of, runs
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth

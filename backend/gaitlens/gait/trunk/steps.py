@@ -85,22 +85,22 @@ def _choose_rhythmic(
     chosen: NDArray[np.bool_],
 ) -> None:
     """Marks the peaks whose gains, less the costs of uneven intervals and of starting anew, add up highest."""
-    settled, best_settled, best_total = 0, -1, 0.0
+    oldest, best_before_pause, best_total = 0, -1, 0.0
     for i in range(len(times_s)):
-        while times_s[i] - times_s[settled] > PAUSE_STEPS * expected_s[i]:
-            if totals[settled] > best_total:
-                best_settled, best_total = settled, totals[settled]
-            settled += 1
-        total, previous[i] = best_total - _RESTART_COST, best_settled
-        for j in range(settled, i):
+        while times_s[i] - times_s[oldest] > PAUSE_STEPS * expected_s[i]:
+            if totals[oldest] > best_total:
+                best_before_pause, best_total = oldest, totals[oldest]
+            oldest += 1
+        total, previous[i] = best_total - _RESTART_COST, best_before_pause
+        for j in range(oldest, i):
             interval_s = times_s[i] - times_s[j]
             through = totals[j] - _RHYTHM_COST * np.log(interval_s / expected_s[i]) ** 2
             if _SHORTEST_STEP_S <= interval_s <= PAUSE_STEPS * expected_s[i] and through > total:
                 total, previous[i] = through, j
         totals[i] = total + gains[i]
-    for i in range(settled, len(times_s)):
+    for i in range(oldest, len(times_s)):
         if totals[i] > best_total:
-            best_settled, best_total = i, totals[i]
-    while best_settled >= 0:
-        chosen[best_settled] = True
-        best_settled = previous[best_settled]
+            best_before_pause, best_total = i, totals[i]
+    while best_before_pause >= 0:
+        chosen[best_before_pause] = True
+        best_before_pause = previous[best_before_pause]
