@@ -16,6 +16,8 @@ from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.gait.trunk.walks import SteppedWalk, find_walks
 
 _FEWEST_DOUBTFUL_STEPS = 14
+_STRAIGHT_G, _STRAIGHT_SAMPLES = 0.00025, 15
+"""No walking trunk bends its signal this little on all three axes for this long."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,12 +58,21 @@ def step_through(path: Path, settings: Settings) -> SteppedTest:
         for walk in found
         if all(walk is not other for other in walks) and at_samples(usable, walk.heel_strikes_s).any()
     ]
-    usable_steps = [covers(usable, walk.heel_strikes_s[:-1], walk.heel_strikes_s[1:]) for walk in walks]
+    timed = usable & ~_filled_in(acc_g)
+    usable_steps = [covers(timed, walk.heel_strikes_s[:-1], walk.heel_strikes_s[1:]) for walk in walks]
     for short in (False, True):
         strides = [steady_strides(walk, steps, short=short) for walk, steps in zip(walks, usable_steps, strict=True)]
         if sum(map(len, strides)) >= FEWEST_STRIDES:
             break
     return SteppedTest(test=test, kept=kept, usable=usable, strides=strides, rejected=rejected, short=short)
+
+
+def _filled_in(acc_g: Signal) -> Mask:
+    """The samples that an export drew as a straight line over lost radio packets. No step can be timed there."""
+    filled = np.zeros(len(acc_g), np.bool_)
+    for first, end in runs(np.abs(np.diff(acc_g, 2, axis=0)).max(axis=1) <= _STRAIGHT_G):
+        filled[first + 1 : end + 1] = end - first >= _STRAIGHT_SAMPLES
+    return filled
 
 
 def at_samples(mask: Mask, times_s: Signal) -> Mask:
