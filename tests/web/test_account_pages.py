@@ -2,12 +2,12 @@ from datetime import timedelta
 
 import pytest
 import sqlalchemy as sa
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from gaitlens.clinic.accounts.credentials import set_up_link
 from gaitlens.clinic.database import now
 from gaitlens.clinic.orm.accounts import BrowserSession
+from tests.accessibility import assert_accessible
 from tests.service.fixtures import PASSWORD
 from tests.service.records import add_patient, add_visit, ok, upload
 from tests.service.stacks import wait_until
@@ -20,15 +20,11 @@ def patient_assertions():
     expect.set_options(timeout=60_000)
 
 
-def violations(page):
-    return [violation["id"] for violation in Axe().run(page).response["violations"]]
-
-
 def test_the_first_administrator_adds_a_colleague_who_signs_in(page, clinic):
     with clinic.session() as db:
         link = set_up_link(db)
     page.goto(link)
-    assert violations(page) == []
+    assert_accessible(page)
     page.get_by_label("Name").fill("first")
     page.get_by_label("Password").fill(PASSWORD)
     page.get_by_role("button", name="Make the account").click()
@@ -45,7 +41,7 @@ def test_the_first_administrator_adds_a_colleague_who_signs_in(page, clinic):
     page.get_by_role("button", name="Sign out").click()
     page.wait_for_url("**/sign-in")
     page.goto("/account")
-    assert violations(page) == []
+    assert_accessible(page)
     page.expected_statuses.add(401)
     page.get_by_label("Name").fill(MARKUP)
     page.get_by_label("Password").fill("a wrong guess")
@@ -67,7 +63,8 @@ def test_a_token_is_shown_once_and_can_be_revoked(sign_in, stranger):
     page.get_by_role("button", name="Close").click()
     page.on("dialog", lambda dialog: dialog.accept())
     expect(page.get_by_role("row").filter(has_text="Statistics")).to_be_visible()
-    assert (token in page.content(), violations(page)) == (False, [])
+    assert token not in page.content()
+    assert_accessible(page)
     page.get_by_role("button", name="Revoke").click()
     expect(page.get_by_text("None yet")).to_be_visible()
     assert stranger.get("/api/v1/session").status_code == 401
@@ -78,7 +75,7 @@ def test_an_administrator_searches_the_log_and_sees_failed_work(sign_in, admin):
     ok(admin.patch(f"/api/v1/patients/{patient_id}", json={"version": 1, "notes": MARKUP}))
     url = f"/api/v1/recordings/{upload(admin, add_visit(admin), b'')}"
     page = sign_in("admin", "/admin")
-    assert violations(page) == []
+    assert_accessible(page)
     page.get_by_role("link", name="Audit log").click()
     page.get_by_label("Action").fill("edit")
     page.get_by_label("Patient code").fill("a1")
@@ -86,12 +83,12 @@ def test_an_administrator_searches_the_log_and_sees_failed_work(sign_in, admin):
     expect(page.get_by_role("heading", name="1 entry")).to_be_visible()
     page.get_by_text("Patient: edit").click()
     expect(page.locator("dd")).to_have_text(f"empty → {MARKUP}")
-    assert violations(page) == []
+    assert_accessible(page)
 
     error = wait_until(lambda: ok(admin.get(url))["error"], "the analysis to fail")
     page.get_by_role("link", name="System").click()
     expect(page.get_by_role("row").filter(has_text="Failed")).to_contain_text(error["message"])
-    assert violations(page) == []
+    assert_accessible(page)
 
 
 def test_an_idle_page_leaves_the_screen(page, sign_in, clinic):

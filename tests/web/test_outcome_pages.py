@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from gaitlens.simulation.trunk import Walker, simulate_trunk_walk, write_sensor_csv
+from tests.accessibility import assert_accessible
 from tests.reports.visits import pages_of
 from tests.service.records import add_patient, add_visit, ok
 
@@ -16,10 +16,6 @@ PATIENCE_MS = 90_000
 
 def shows(locator, text):
     expect(locator).to_contain_text(text, timeout=PATIENCE_MS)
-
-
-def assert_accessible(page):
-    assert [violation["id"] for violation in Axe().run(page).response["violations"]] == []
 
 
 def typed(page):

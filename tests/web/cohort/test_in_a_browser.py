@@ -1,11 +1,11 @@
 from datetime import datetime
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from gaitlens.simulation.daily_life import simulate_daily_life
 from gaitlens.simulation.trunk import Walker
+from tests.accessibility import assert_accessible
 from tests.activity.lived_days import lived, routine
 from tests.learning.cutoff.score_tables import as_csv, planted_rows
 from tests.service.records import add_result, add_visit, upload
@@ -22,8 +22,7 @@ def check_whole_page(page):
         expect(figure).to_have_attribute("data-drawn", "true", **PATIENCE)
     page.set_viewport_size({"width": 820, "height": 1000})
     assert page.evaluate("document.documentElement.scrollWidth") <= 820
-    found = Axe().run(page)
-    assert not found.violations_count, found.generate_report()
+    assert_accessible(page)
 
 
 def test_two_groups_are_compared_and_a_model_is_fitted_and_used(clinic, clinician, sign_in):
