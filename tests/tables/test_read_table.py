@@ -1,41 +1,20 @@
 import gzip
-import io
-import zipfile
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
-import openpyxl
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitlens.problems import InputError
 from gaitlens.tables import Table, read_table
+from tests.tables.table_files import old_workbook, parquet, workbook, zipped
 
 HEADERS = ["patient", "name", "visit", "speed_mps", "steps"]
 ROWS = [["007", "Müller", "2026-03-02", "1.25", "10450"], ["P2", "René", "2026-03-25", "", "950"]]
 CLEAN = "".join(",".join(cells) + "\n" for cells in (HEADERS, *ROWS))
 HEADER, BODY = CLEAN.split("\n", 1)
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return content.getvalue()
-
-
-def workbook(formats=None, **sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-        for cell, number_format in (formats or {}).items():
-            sheet[cell].number_format = number_format
-    book.save(content)
-    return content.getvalue()
 
 
 def read(content, **options):
@@ -70,6 +49,19 @@ SAVED = {
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": zipped({"data/cohort.csv": CLEAN, "__MACOSX/._cohort.csv": "\0\5", "consent.pdf": "%PDF-1.4"}),
     "xlsx": workbook({"A4": "000"}, Notes=[["Ask first"]], Data=[["Cohort"], [], *TYPED]),
+    "xls": old_workbook({(3, 0): "000"}, Notes=[["Ask first"]], Data=[["Cohort"], [], *TYPED]),
+    "xls from a Mac": old_workbook({(1, 0): "000"}, dates_1904=True, Data=TYPED),
+    "parquet": parquet(
+        {
+            "patient": pa.array(["007", "P2"]).dictionary_encode(),
+            "name": ["Müller", "René"],
+            "visit": [datetime(2026, 3, 2), datetime(2026, 3, 25)],
+            "speed_mps": pa.array([1.25, None], pa.float32()),
+            "steps": [10450, 950],
+            "strides": [[1.1, 1.2], []],
+            "__index_level_0__": [4, 9],
+        }
+    ),
 }
 
 
@@ -139,8 +131,10 @@ def test_a_number_that_could_be_thousands_or_a_fraction_is_refused(cells):
 
 
 def test_a_workbooks_numbers_are_never_ambiguous_and_percentages_read_as_shown():
-    table = read(workbook({"B2": "0%"}, Data=[["speed", "odi"], [1.234, 0.45], ["0,95", 30]]))
-    assert (table.numbers("speed").tolist(), table.numbers("odi").tolist()) == ([1.234, 0.95], [45, 30])
+    rows = [["speed", "odi"], [1.234, 0.45], ["0,95", 30]]
+    for content in (workbook({"B2": "0%"}, Data=rows), old_workbook({(1, 1): "0%"}, Data=rows)):
+        table = read(content)
+        assert (table.numbers("speed").tolist(), table.numbers("odi").tolist()) == ([1.234, 0.95], [45, 30])
 
 
 @pytest.mark.parametrize(

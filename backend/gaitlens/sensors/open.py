@@ -16,12 +16,13 @@ from gaitlens.sensors.text.decoder import TextDecoder
 from gaitlens.sensors.text.head import EXPORT_ADVICE, not_a_recording
 from gaitlens.sensors.text.phone import open_phone_export
 from gaitlens.sensors.text.timed_table import NamedTable
-from gaitlens.tables.source import ZIP_MAGIC, Source, StoredFile, base_name, gunzipped, zip_members
-from gaitlens.tables.workbook import is_workbook, other_document_kind, sheets
+from gaitlens.tables.containers import ZIP_MAGICS, binary_sheets, other_document_kind
+from gaitlens.tables.limits import MAX_FILES, STREAMED, too_many_files
+from gaitlens.tables.source import Source, StoredFile, base_name, gunzipped, zip_members
+from gaitlens.tables.xlsx import is_xlsx, xlsx_sheets
 
 _HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 _HEAD_BYTES = 2**16
-_MOST_MEMBERS = 100
 _MOST_NESTED_ZIPS = 2
 _NOT_A_RECORDING = ("not_a_recording", "empty_file", "no_samples")
 
@@ -48,7 +49,7 @@ def open_decoder(path: Path | str, options: ReadOptions | None = None, placement
 def _decoder(source: Source, options: ReadOptions, placement: Placement, zips: int) -> Decoder:
     source = gunzipped(source)
     head = source.head(_HEAD_BYTES)
-    if head.startswith((ZIP_MAGIC, b"PK\x05\x06")):
+    if head.startswith(ZIP_MAGICS):
         if zips > _MOST_NESTED_ZIPS:
             raise not_a_recording("a zip inside several others")
         return _from_zip(source.stored(), options, placement, zips + 1)
@@ -56,6 +57,8 @@ def _decoder(source: Source, options: ReadOptions, placement: Placement, zips: i
         from gaitlens.sensors.formats.apdm import Apdm  # Start-up cost: 0.05 s for h5py.
 
         return Apdm(source.stored(), options, placement)
+    if (sheets := binary_sheets(source, STREAMED)) is not None:
+        return _from_members(sheets, options, placement, zips)
     if is_cwa(head):
         return Cwa(source)
     if is_geneactiv(head):
@@ -71,11 +74,15 @@ def _from_zip(archive: StoredFile, options: ReadOptions, placement: Placement, z
         if sum(base_name(member) == "info.txt" for member in members) > 1:
             raise InputError("too_many_files", "The zip holds several unpacked .gt3x files. Use one .gt3x as it is.")
         return Gt3x(by_name)
-    members = sheets(archive) if is_workbook(members) else members
+    members = xlsx_sheets(archive, members, STREAMED) if is_xlsx(members) else members
+    return _from_members(members, options, placement, zips)
+
+
+def _from_members(members: list[Source], options: ReadOptions, placement: Placement, zips: int) -> Decoder:
     if len(members) == 1:
         return _decoder(members[0], options, placement, zips)
-    if len(members) > _MOST_MEMBERS:
-        raise InputError("too_many_files", f"The zip holds {len(members):,} files. Unzip it and use one recording.")
+    if len(members) > MAX_FILES:
+        raise too_many_files()
     if phone := open_phone_export(members, options):
         return phone
     opened: dict[str, Decoder | AmbiguousInput] = {}

@@ -1,6 +1,7 @@
 """The bytes of a file, whether plain, gzipped or inside a zip, read in pieces and as far as they are intact."""
 
 import io
+import math
 import struct
 import tempfile
 import weakref
@@ -8,18 +9,22 @@ import zipfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
 from isal import isal_zlib
 
 from gaitlens.problems import InputError
+from gaitlens.tables.limits import too_large, too_many_files
 
 MAX_UNPACKED_BYTES = 64 * 2**30
 PIECE_BYTES = 2 * 2**20
 GZIP_MAGIC, ZIP_MAGIC = b"\x1f\x8b\x08", b"PK\x03\x04"
 _ZIP_ENTRY = struct.Struct("<4sHHHHHIIIHH")
 _MAX_NESTING = 3
+_MAX_ENTRIES = 10_000
+_MAX_DIRECTORY_BYTES = 2**20
 
 
 @dataclass
@@ -48,13 +53,27 @@ class Source(ABC):
                 break
         return head
 
-    def stored(self) -> "StoredFile":
+    def whole(self, most_bytes: int) -> bytes | None:
+        """None if there is more."""
+        reading, content = Reading(), io.BytesIO()
+        for piece in self.pieces(reading):
+            content.write(piece)
+            if content.tell() > most_bytes:
+                return None
+        if reading.corrupt:
+            raise corrupt_archive()
+        return content.getvalue()
+
+    def stored(self, most_bytes: float = math.inf) -> "StoredFile":
         """The same bytes where they can be read in any order, unpacked to a temporary file if need be."""
         reading = Reading()
         with tempfile.NamedTemporaryFile(prefix="gaitlens-", delete=False) as copy:
             path = Path(copy.name)
             try:
-                copy.writelines(self.pieces(reading))
+                for piece in self.pieces(reading):
+                    copy.write(piece)
+                    if copy.tell() > most_bytes:
+                        raise too_large(most_bytes)
                 if reading.corrupt:
                     raise corrupt_archive()
             except BaseException:
@@ -91,7 +110,7 @@ class StoredFile(Source):
                 reading.share = done / size
                 yield piece
 
-    def stored(self) -> "StoredFile":
+    def stored(self, most_bytes: float = math.inf) -> "StoredFile":
         return self
 
 
@@ -130,6 +149,18 @@ class _ZipMember(Source):
             reading.corrupt = True
 
 
+class _ShortReads:
+    """Python reads a zip's list of files in one go, and takes ten times its size to hold it."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self.seek, self.tell = file, file.seek, file.tell
+
+    def read(self, size: int = -1) -> bytes:
+        if size > _MAX_DIRECTORY_BYTES:
+            raise too_many_files()
+        return self._file.read(size)
+
+
 def gunzipped(source: Source) -> Source:
     """The source with any gzip wrapping taken off."""
     for _ in range(_MAX_NESTING):
@@ -142,12 +173,14 @@ def gunzipped(source: Source) -> Source:
 def zip_members(archive: StoredFile) -> list[Source]:
     """The files in a zip, without folders and what macOS and Windows add. A zip that was cut gives those it has."""
     try:
-        with archive.open() as file, zipfile.ZipFile(file) as listed:
+        with archive.open() as file, zipfile.ZipFile(_ShortReads(file)) as listed:
             entries: list[tuple[zipfile.ZipInfo, int | None]] = [(entry, entry.CRC) for entry in listed.infolist()]
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-        entries = list(_entries_without_directory(archive))
+        entries = list(islice(_entries_without_directory(archive), _MAX_ENTRIES + 1))
+    if len(entries) > _MAX_ENTRIES:
+        raise too_many_files()
     if sum(entry.file_size for entry, _ in entries) > MAX_UNPACKED_BYTES:
-        raise _too_large()
+        raise too_large(MAX_UNPACKED_BYTES)
     members = (_ZipMember(archive, entry, crc) for entry, crc in entries)
     return [member for member in members if not _is_clutter(member.name)]
 
@@ -160,13 +193,6 @@ def corrupt_archive() -> InputError:
     return InputError(
         "corrupt_archive",
         "The compressed file is damaged, and there is no telling which values changed. Copy or export it again.",
-    )
-
-
-def _too_large() -> InputError:
-    return InputError(
-        "too_large",
-        f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GiB. Export a shorter period.",
     )
 
 
@@ -213,7 +239,7 @@ def _inflate(packed: Iterable[bytes], reading: Reading, *, gzip: bool) -> Iterat
                 return
             total += len(piece)
             if total > MAX_UNPACKED_BYTES:
-                raise _too_large()
+                raise too_large(MAX_UNPACKED_BYTES)
             if piece:
                 yield piece
             data = b"" if inflater.eof else inflater.unconsumed_tail

@@ -16,9 +16,9 @@ from gaitlens.sensors.decoded import Findings
 from gaitlens.sensors.text.columns import Names
 from gaitlens.sensors.text.head import GARBLED, Head, count_numbers, filled_width
 from gaitlens.tables.dialect import SPACES, split_line
+from gaitlens.tables.limits import LAST_ROW
 from gaitlens.tables.numbers import is_missing, parse_number
 from gaitlens.tables.read import SUMMARY_ROW
-from gaitlens.tables.workbook import LAST_ROW
 
 _PYTHON_BYTES = 2**14
 """A stretch this short is not worth splitting further to give part of it to Arrow."""

@@ -11,9 +11,10 @@ from gaitlens.problems import InputError
 from gaitlens.tables.dates import parse_moment
 from gaitlens.tables.dialect import declares_separator, detect_separator, split_line
 from gaitlens.tables.encoding import as_utf8, detect_encoding, non_table_kind
+from gaitlens.tables.limits import MAX_CELL_LETTERS, cell_too_long, check_columns
 from gaitlens.tables.numbers import DecimalMark, decimal_marks, is_missing, parse_number
+from gaitlens.tables.sheet import Sheet
 from gaitlens.tables.source import Reading, Source, corrupt_archive
-from gaitlens.tables.workbook import Sheet
 
 _HEAD_BYTES = 2**19
 _HEAD_LINES = 700
@@ -98,8 +99,11 @@ def read_head(source: Source) -> Head:
     lines = ["" if declares_separator(line) else line for line in (_MARKS.sub("", line) for line in lines)]
     separator = "\t" if isinstance(source, Sheet) else detect_separator(lines)
     table = [split_line(line, separator) for line in lines]
+    check_columns(max(map(filled_width, table)))
     first = _first_sample(table)
     if first is None:
+        if long := [at for at, cells in enumerate(table, 1) if any(len(cell) > MAX_CELL_LETTERS for cell in cells)]:
+            raise cell_too_long(long[0])
         raise InputError("no_samples", f"The file holds no rows of samples.{_first_near_miss(table)} {EXPORT_ADVICE}")
     rows = [cells for cells in table[first:] if any(cells)][:_SAMPLE_ROWS]
     marks = decimal_marks(cell for cells in rows[:50] for cell in cells[:40])

@@ -9,6 +9,7 @@ from gaitlens.clinic.cohorts.schemas import Cutoff, NewStudy, StudyView
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.cohorts import CutoffStudy
 from gaitlens.web.access import Clinician, Db, Reader
+from gaitlens.web.small_uploads import table_content
 
 router = APIRouter(tags=["cohort"])
 
@@ -40,10 +41,9 @@ def study_a_table(
 ) -> StudyView:
     """`columns` maps headers that are not recognised, one NAME=HEADER a line. The file itself is not kept."""
     from gaitlens.learning.cutoff.reading import parse_columns, read_scores
-    from gaitlens.tables.read import MAX_TABLE_BYTES
 
     mapped = parse_columns([line for line in columns.splitlines() if line.strip()])
-    table = read_scores(file.file.read(MAX_TABLE_BYTES + 1), mapped)
+    table = read_scores(table_content(file), mapped)
     return StudyView.of(service.start_study(db, user, table, as_published=as_published))
 
 
