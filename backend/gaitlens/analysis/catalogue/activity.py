@@ -42,7 +42,14 @@ ACTIVE_TIME = Outcome(
     0,
 )
 ACTIVE_SPELL = Outcome(
-    "active_spell_s", "Active spell length", "s", _PATTERN, "neither", "How long activity goes on before a pause.", 0
+    "active_spell_s",
+    "Active spell length",
+    "s",
+    _PATTERN,
+    "neither",
+    "How long activity goes on before a pause.",
+    0,
+    scientific_name="active bout duration",
 )
 INACTIVE_SPELL = Outcome(
     "inactive_spell_s",
@@ -52,6 +59,7 @@ INACTIVE_SPELL = Outcome(
     "neither",
     "How long rest or sedentary time goes on before the patient moves.",
     0,
+    scientific_name="inactive bout duration",
 )
 LONG_ACTIVE = Outcome(
     "long_active_pct",
@@ -79,6 +87,7 @@ STATE_CHANGES = Outcome(
     "neither",
     "How often the intensity changes in an hour of wear: higher means a more broken-up day.",
     0,
+    scientific_name="state transition rate",
 )
 WEEKEND_DIFFERENCE = Outcome(
     "weekend_active_difference_min_per_h",

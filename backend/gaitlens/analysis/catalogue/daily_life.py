@@ -6,6 +6,9 @@ from gaitlens.analysis.catalogue.outcome import ImportantChange, Outcome
 from gaitlens.analysis.catalogue.shared import STRIDE_LENGTH, STRIDE_TIME, WALKING_SPEED
 
 _DIRECTIONS = {"v": "up and down", "ml": "side to side", "ap": "front to back"}
+_AXES = {"v": "vertical", "ml": "mediolateral", "ap": "anteroposterior"}
+_DISPUTED = {"stride_regularity_ml"}
+"""Usually read as better when higher, but higher with a high CSI (Zheng et al. 2022)."""
 
 
 def _each_direction(
@@ -16,9 +19,20 @@ def _each_direction(
     better: Literal["higher", "lower", "neither"],
     meaning: str,
     decimals: int = 2,
+    *,
+    scientific_name: str,
 ) -> tuple[Outcome, ...]:
     return tuple(
-        Outcome(key.format(axis), f"{label}, {words}", unit, domain, better, meaning.format(words), decimals)
+        Outcome(
+            key.format(axis),
+            f"{label}, {words}",
+            unit,
+            domain,
+            "neither" if key.format(axis) in _DISPUTED else better,
+            meaning.format(words),
+            decimals,
+            scientific_name=f"{scientific_name}, {_AXES[axis]}",
+        )
         for axis, words in _DIRECTIONS.items()
     )
 
@@ -47,6 +61,7 @@ AMOUNT = (
         "higher",
         "The day's longest walk without a stop.",
         0,
+        scientific_name="maximum bout duration",
     ),
     Outcome(
         "longest_bout_steps",
@@ -56,6 +71,7 @@ AMOUNT = (
         "higher",
         "The most steps that the patient took in a day without a stop.",
         0,
+        scientific_name="maximum steps in a bout",
     ),
 )
 
@@ -67,6 +83,7 @@ WALKING_SPEED_CV = Outcome(
     "neither",
     "How much speed changes from stride to stride, as a share of its mean.",
     1,
+    scientific_name="coefficient of variation",
 )
 STRIDE_LENGTH_CV = Outcome(
     "stride_length_cv_pct",
@@ -76,6 +93,7 @@ STRIDE_LENGTH_CV = Outcome(
     "neither",
     "How much length changes from stride to stride; very little can mean guarded walking, and much unsteady walking.",
     1,
+    scientific_name="coefficient of variation",
 )
 STRIDE_TIME_CV = Outcome(
     "stride_time_cv_pct",
@@ -85,6 +103,7 @@ STRIDE_TIME_CV = Outcome(
     "lower",
     "How much timing changes from stride to stride; a steady rhythm keeps it low.",
     1,
+    scientific_name="coefficient of variation",
 )
 
 QUALITY = (
@@ -97,6 +116,7 @@ QUALITY = (
         "neither",
         "How much the rhythm of the trunk's movement {} speeds up and slows down from stride to stride.",
         3,
+        scientific_name="stride frequency variability",
     ),
     Outcome(
         "rms_acceleration_mps2",
@@ -104,7 +124,8 @@ QUALITY = (
         "m/s²",
         "Pace",
         "neither",
-        "The size of the trunk's acceleration in all directions (root mean square); it rises with speed.",
+        "The size of the trunk's acceleration in all directions; it rises with speed.",
+        scientific_name="root mean square acceleration",
     ),
     *_each_direction(
         "stride_regularity_{}",
@@ -113,6 +134,7 @@ QUALITY = (
         "Regularity",
         "higher",
         "How alike successive strides are in the trunk's movement {}, where 1 is identical.",
+        scientific_name="stride autocorrelation",
     ),
     Outcome(
         "stride_regularity_all",
@@ -121,6 +143,7 @@ QUALITY = (
         "Regularity",
         "higher",
         "How alike successive strides are in all directions together, where 1 is identical.",
+        scientific_name="stride autocorrelation",
     ),
     Outcome(
         "gait_symmetry_index",
@@ -129,6 +152,7 @@ QUALITY = (
         "Regularity",
         "neither",
         "How alike left and right steps are, against how alike strides are: near 1 is even, and a limp lowers it.",
+        scientific_name="gait symmetry index",
     ),
     *_each_direction(
         "harmonicity_{}",
@@ -136,7 +160,8 @@ QUALITY = (
         "",
         "Smoothness",
         "higher",
-        "The share of the trunk's movement {} that is one smooth wave, from 0 to 1 (index of harmonicity).",
+        "The share of the trunk's movement {} that is one smooth wave, from 0 to 1.",
+        scientific_name="index of harmonicity",
     ),
     Outcome(
         "harmonicity_all",
@@ -144,7 +169,8 @@ QUALITY = (
         "",
         "Smoothness",
         "higher",
-        "The share of all trunk movement that is one smooth wave, from 0 to 1 (index of harmonicity).",
+        "The share of all trunk movement that is one smooth wave, from 0 to 1.",
+        scientific_name="index of harmonicity",
     ),
     *_each_direction(
         "harmonic_ratio_{}",
@@ -152,7 +178,8 @@ QUALITY = (
         "",
         "Smoothness",
         "higher",
-        "Movement {} that left and right steps share, against the movement in which they differ (harmonic ratio).",
+        "Movement {} that left and right steps share, against the movement in which they differ.",
+        scientific_name="harmonic ratio",
     ),
     *_each_direction(
         "sample_entropy_{}",
@@ -160,7 +187,8 @@ QUALITY = (
         "",
         "Predictability",
         "neither",
-        "How hard the trunk's movement {} is to foresee; low can mean rigid walking, high erratic (sample entropy).",
+        "How hard the trunk's movement {} is to foresee; low can mean rigid walking, high erratic.",
+        scientific_name="sample entropy",
     ),
     *_each_direction(
         "lyapunov_{}_per_s",
@@ -168,7 +196,8 @@ QUALITY = (
         "1/s",
         "Stability",
         "lower",
-        "How fast small disturbances of the trunk's movement {} grow (largest Lyapunov exponent).",
+        "How fast small disturbances of the trunk's movement {} grow.",
+        scientific_name="largest Lyapunov exponent",
     ),
     *_each_direction(
         "lyapunov_{}_per_stride",
@@ -176,7 +205,8 @@ QUALITY = (
         "1/stride",
         "Stability",
         "lower",
-        "How much small disturbances of the trunk's movement {} grow in one stride (largest Lyapunov exponent).",
+        "How much small disturbances of the trunk's movement {} grow in one stride.",
+        scientific_name="largest Lyapunov exponent",
     ),
 )
 """What a window of trunk acceleration gives without step events. The lower-back walk test gives these too."""

@@ -17,7 +17,13 @@ def _with_spread(mean: Outcome, spread_key: str) -> tuple[Outcome, Outcome]:
     name = mean.label[0].lower() + mean.label[1:]
     meaning = f"How much the {name} differs from stride to stride, as a standard deviation."
     return mean, replace(
-        mean, key=spread_key, label=f"Spread of {name}", domain="Variability", better="lower", meaning=meaning
+        mean,
+        key=spread_key,
+        label=f"Spread of {name}",
+        domain="Variability",
+        better="lower",
+        meaning=meaning,
+        scientific_name="standard deviation",
     )
 
 
@@ -30,6 +36,7 @@ def _delay(rear: str, front: str) -> tuple[Outcome, Outcome]:
         "neither",
         f"Time from the peak of pressure under the {PLACES[rear]} to that under the {PLACES[front]}.",
         3,
+        scientific_name="peak-to-peak delay",
     )
     return _with_spread(mean, f"{rear}_to_{front}_delay_sd_s")
 
@@ -42,6 +49,7 @@ def _peak(place: str) -> tuple[Outcome, Outcome]:
         "Pressure",
         "neither",
         f"The highest pressure under the {PLACES[place]} in a stride. {_OWN_UNITS}",
+        scientific_name="peak plantar pressure",
     )
     return _with_spread(mean, f"{place}_peak_pressure_sd")
 
@@ -54,6 +62,7 @@ _STRIDE_TIME_FOR_HEIGHT = Outcome(
     "neither",
     "Stride time divided by body height, which makes tall and short patients comparable.",
     3,
+    scientific_name="normalised gait cycle time",
 )
 
 PER_FOOT = (
@@ -73,6 +82,7 @@ PER_FOOT = (
             "Pressure",
             "neither",
             f"Pressure under the {name}, added up over a stride. {_OWN_UNITS}",
+            scientific_name="pressure-time integral",
         )
         for place, name in PLACES.items()
     ),
@@ -84,6 +94,7 @@ PER_FOOT = (
             "Regularity",
             "higher",
             f"How well the pressure under the {name} repeats from earlier to later strides; 1 is exactly.",
+            scientific_name="autocorrelation",
         )
         for place, name in PLACES.items()
     ),
@@ -96,6 +107,7 @@ PER_FOOT = (
             "neither",
             f"Near 1 when the {PLACES[rear]} and the {PLACES[front]} bear weight at the same time, as in flat-footed "
             "walking; 0 or less when they take turns.",
+            scientific_name="cross-correlation",
         )
         for rear, front in PAIRS
     ),
@@ -108,6 +120,7 @@ BETWEEN_FEET = (
         "Symmetry",
         "neither",
         "Left stride time minus right, as a share of their mean; near 0 in any straight walk, even with a limp.",
+        scientific_name="symmetry index",
     ),
     *(
         Outcome(
@@ -117,6 +130,7 @@ BETWEEN_FEET = (
             "Symmetry",
             "higher",
             f"How alike the pressure under the {name} runs in the two feet; 1 is the same shape.",
+            scientific_name="bilateral cross-correlation",
         )
         for place, name in PLACES.items()
     ),

@@ -1,6 +1,6 @@
 """The description of one outcome."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from gaitlens.common import Side
@@ -26,18 +26,12 @@ class Outcome:
     """One sentence for clinicians."""
     decimals: int = 2
     important_change: ImportantChange | None = None
+    scientific_name: str = ""
+    """What the papers call it, where the label does not say so."""
 
     def of_side(self, side: Side) -> "Outcome":
         """The same outcome for one leg, as `left_stride_time_s`."""
-        return Outcome(
-            f"{side}_{self.key}",
-            f"{self.label}, {side}",
-            self.unit,
-            self.domain,
-            self.better,
-            self.meaning,
-            self.decimals,
-        )
+        return replace(self, key=f"{side}_{self.key}", label=f"{self.label}, {side}", important_change=None)
 
     def number(self, value: float, *, signed: bool = False) -> str:
         return f"{value:{'+' if signed else ''}z,.{self.decimals}f}".replace("-", "−")

@@ -17,7 +17,8 @@ INSTABILITY = Outcome(
     "per stride",
     "Stability",
     "lower",
-    "How fast small differences in the shank's movement grow (largest Lyapunov exponent); a research measure.",
+    "How fast small differences in the shank's movement grow; a research measure.",
+    scientific_name="largest Lyapunov exponent",
 )
 FORWARD_ANGLE = Outcome(
     "shank_forward_angle_deg",
@@ -27,6 +28,7 @@ FORWARD_ANGLE = Outcome(
     "higher",
     "How far the shank swings forwards before the heel lands, from where it is in mid-stance; not a knee angle.",
     1,
+    scientific_name="peak shank pitch, forward",
 )
 BACKWARD_ANGLE = Outcome(
     "shank_backward_angle_deg",
@@ -36,6 +38,7 @@ BACKWARD_ANGLE = Outcome(
     "higher",
     "How far the shank swings back as the foot leaves, from where it is in mid-stance; a stiff knee lowers it.",
     1,
+    scientific_name="peak shank pitch, backward",
 )
 SWING_ANGLE_ASYMMETRY = Outcome(
     "shank_swing_asymmetry_pct",
@@ -45,6 +48,7 @@ SWING_ANGLE_ASYMMETRY = Outcome(
     "lower",
     "How much further one shank swings than the other; 0 is even.",
     1,
+    scientific_name="symmetry index",
 )
 IMPACT = Outcome(
     "heel_impact_g",
@@ -53,6 +57,7 @@ IMPACT = Outcome(
     "Leg movement",
     "neither",
     "The shank's peak acceleration as the heel lands; a guarded leg lands softly.",
+    scientific_name="peak tibial acceleration",
 )
 
 PER_LEG = (

@@ -18,12 +18,30 @@ from gaitlens.common import SIDES
 
 def _spread(key: str, words: str) -> Outcome:
     meaning = f"How much {words} differs between steps of the same foot, as a standard deviation."
-    return Outcome(f"{key}_sd_s", f"Spread of {words}", "s", "Variability", "lower", meaning, 3)
+    return Outcome(
+        f"{key}_sd_s",
+        f"Spread of {words}",
+        "s",
+        "Variability",
+        "lower",
+        meaning,
+        3,
+        scientific_name="standard deviation",
+    )
 
 
 def _variability(key: str, words: str) -> Outcome:
     meaning = f"How much {words} differs between steps of the same foot, as a share of its mean."
-    return Outcome(f"{key}_cv_pct", f"{words.capitalize()} variability", "%", "Variability", "lower", meaning, 1)
+    return Outcome(
+        f"{key}_cv_pct",
+        f"{words.capitalize()} variability",
+        "%",
+        "Variability",
+        "lower",
+        meaning,
+        1,
+        scientific_name="coefficient of variation",
+    )
 
 
 SWING_TIME = Outcome("swing_time_s", "Swing time", "s", "Phases", "neither", "Time from toe-off to heel strike.")
@@ -46,6 +64,7 @@ PUBLISHED = (
         "Phases",
         "lower",
         "Time from the other foot's heel strike to toe-off, with both feet down; it grows in slow or cautious walking.",
+        scientific_name="terminal double support",
     ),
     _spread("step_time", "step time"),
     STRIDE_TIME_SD,
