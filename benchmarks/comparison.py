@@ -14,6 +14,7 @@ import numpy as np
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.result import Day, Result, Walk
+from gaitlens.analysis.settings import Settings
 from gaitlens.change.compare import Comparison, compare
 from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.common import Protocol
@@ -86,7 +87,9 @@ def _visit(scenario: Scenario, number: int, gain_mps: float, rng: np.random.Gene
     values = 1000 * np.exp(0.3 * noise)
     values[:, keys.index(SPEED)] = 1.0 + gain_mps + scenario.speed_sd_mps * noise[:, keys.index(SPEED)]
     result = result_of(scenario.protocol, [dict(zip(keys, row, strict=True)) for row in values.tolist()])
-    recording = RecordingRecord(id=number, protocol=scenario.protocol, result=result.to_json())
+    recording = RecordingRecord(
+        id=number, protocol=scenario.protocol, result=result.with_conditions(Settings(height_cm=170)).to_json()
+    )
     return VisitRecord(id=number, date=date(2025, 1 + 5 * number, 1), recordings=[recording])
 
 

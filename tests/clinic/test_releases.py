@@ -4,6 +4,7 @@ import hashlib
 import json
 import zipfile
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -115,3 +116,13 @@ def test_its_model_file_gives_the_same_explanation(release, client, answers):
     assert (now["model_id"], now["simulated"]) == (model_id, True)
     kept = {key: then[key] for key in ("probability", "base_value", "contributions")}
     assert list(differences(kept, now)) == []
+
+
+def test_its_results_have_the_conditions_that_an_analysis_would_record(reopened):
+    with reopened.session() as db:
+        for recording in (each for each in db.scalars(sa.select(Recording)) if each.result):
+            result, settings = load_result(recording), load_settings(recording)
+            from_course = settings.course_m is not None and result.protocol == "walk-test"
+            result = replace(result, trust=replace(result.trust, speed_from_course=from_course))
+            settings = replace(settings, placement=recording.options.get("placement"))
+            assert recording.result.conditions == result.with_conditions(settings).conditions

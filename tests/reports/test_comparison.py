@@ -220,13 +220,8 @@ def test_entropy_is_not_compared_across_a_slow_and_a_fast_rate(rate_hz, stated, 
 
 
 def test_what_the_analysis_doubts_for_its_low_rate_is_not_compared_with_a_fast_recording():
-    slow, reason = week(1.0, harmonicity_v=0.5), "It depends on the rate."
-    slow = replace(
-        slow,
-        recording=replace(slow.recording, sample_rate_hz=30),
-        warnings=[Notice("low_rate", f"{reason} Use 100 Hz.")],
-        uncertain={"harmonicity_v": reason, SPEED: "Few days."},
-    )
+    slow = week(1.0, harmonicity_v=0.5)
+    slow = replace(slow, recording=replace(slow.recording, sample_rate_hz=30))
     comparison = compared([slow], [week(1.2, harmonicity_v=0.9)])
     assert (change_in(comparison, "harmonicity_v").verdict, change_in(comparison).verdict) == (
         "not_compared",
@@ -236,7 +231,7 @@ def test_what_the_analysis_doubts_for_its_low_rate_is_not_compared_with_a_fast_r
 
 def test_another_placement_leaves_only_the_amount_of_walking():
     before = recording(week(1.0, steps_per_day=3000), placement="hip")
-    comparison = compared([before], [recording(week(1.2, steps_per_day=6000), placement="lower-back")])
+    comparison = compared([before], [recording(week(1.2, steps_per_day=6000), placement="lower back")])
     assert (change_in(comparison).verdict, change_in(comparison, "steps_per_day").verdict) == (
         "not_compared",
         "improved",

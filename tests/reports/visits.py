@@ -8,6 +8,7 @@ from datetime import date
 from pypdf import PdfReader
 
 from benchmarks.comparison import SPEED, result_of
+from gaitlens.analysis.settings import Settings
 from gaitlens.change.compare import compare
 from gaitlens.change.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.learning.explanation import Contribution, Explanation
@@ -30,7 +31,9 @@ def walks(*speeds_mps):
     return result if len(speeds_mps) > 1 else replace(result, walks=[])
 
 
-def recording(result, **fields):
+def recording(result, placement=None, **fields):
+    if result.conditions is None:
+        result = result.with_conditions(Settings(height_cm=170, placement=placement))
     return RecordingRecord(id=next(_ids), protocol=result.protocol, result=result.to_json(), **fields)
 
 

@@ -44,7 +44,7 @@ def made_up_result(outcomes, protocol="walk-test", start=None, **fields):
     )
 
 
-def add_result(clinic, visit_id, result):
+def add_result(clinic, visit_id, result, **options):
     """A finished recording with this Result, without running an analysis. Returns its id."""
     from gaitlens.clinic.orm.patients import Visit
     from gaitlens.clinic.recordings import service
@@ -55,7 +55,7 @@ def add_result(clinic, visit_id, result):
     side = "left" if result.protocol == "shank" else None
     uploads = [service.Upload(clinic.store.put(content), "walk.csv", len(content), side)]
     with clinic.session() as db:
-        visit, new = db.get_one(Visit, visit_id), NewRecording(protocol=result.protocol)
+        visit, new = db.get_one(Visit, visit_id), NewRecording(protocol=result.protocol, **options)
         recording = service.add_recording(db, clinic.store, None, visit, new, uploads)
         service.finish_with_result(db, recording, result, settings_for(db, recording))
         return recording.id

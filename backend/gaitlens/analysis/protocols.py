@@ -26,6 +26,16 @@ def analyze(
     `on_block` sees each block of a daily-life recording once, which spares its caller a second pass over a long file.
     Raises InputError for a file or setting that cannot be used.
     """
+    return _by_protocol(protocol, files, settings, progress, on_block).with_conditions(settings)
+
+
+def _by_protocol(
+    protocol: Protocol,
+    files: File | Mapping[Side, File],
+    settings: Settings,
+    progress: Progress,
+    on_block: Callable[[Block], None] | None,
+) -> Result:
     # Importing a protocol's kernels and filters takes 0.5 to 1.3 s, so only the one that is asked for is loaded.
     if isinstance(files, Mapping):
         if protocol != "shank":

@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, dataclass, field, replace
 
+from gaitlens.analysis.conditions import Conditions
+from gaitlens.analysis.settings import Settings
 from gaitlens.common import Json, Protocol, Side, Span
 from gaitlens.problems import Notice
 from gaitlens.sensors.recording import RecordingSummary
@@ -113,6 +115,7 @@ class Trust:
     """In words: the device's clock, and the zone that the days follow."""
     speed_source: str | None = None
     """In words: what gave the speed."""
+    speed_from_course: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +150,26 @@ class Result:
     activity: Json = field(default_factory=dict)
     trust: Trust = field(default_factory=Trust)
     detail: Detail = field(default_factory=Detail)
+    conditions: Conditions | None = None
+    """On every result that `analyze` gives or a clinic stores."""
+
+    def with_conditions(self, settings: Settings) -> "Result":
+        at_trunk = self.protocol in ("daily-life", "walk-test")
+        conditions = Conditions(
+            protocol=self.protocol,
+            algorithm_version=self.algorithm_version,
+            activity_model=self.activity.get("model", {}).get("id"),
+            placement=settings.placement,
+            device=self.recording.device,
+            sample_rate_hz=round(self.recording.nominal_rate_hz or self.recording.sample_rate_hz),
+            course_m=settings.course_m,
+            height_cm=settings.height_cm if at_trunk else None,
+            sensor_height_cm=settings.sensor_height_cm if at_trunk else None,
+            valid_days=sum(day.valid for day in self.days) if self.protocol == "daily-life" else None,
+        )
+        if "walking_speed_mps" in self.outcomes:
+            conditions = replace(conditions, speed_source="course" if self.trust.speed_from_course else "sensor")
+        return replace(self, conditions=conditions)
 
     def to_json(self) -> Json:
         # asdict is slow, and a week has tens of thousands of events.

@@ -1,6 +1,7 @@
 """Everything beside the file that a result depends on."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from gaitlens.common import Json, Side, Span
 from gaitlens.problems import InputError
@@ -22,6 +23,8 @@ class Settings:
 
     height_cm: float
     sensor_height_cm: float | None = None
+    placement: Literal["hip", "lower back"] | None = None
+    """Where a daily-life sensor was worn."""
     course_m: float | None = None
     """One length of the walking course."""
     affected_side: Side | None = None

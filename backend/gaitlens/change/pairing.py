@@ -17,13 +17,17 @@ def default_pair(
     if len(ordered) < 2:
         return None
     for surgery in sorted(surgery_dates, reverse=True):
-        # On the day itself only the phase can tell.
-        before = [each for each in ordered if each.date < surgery or (each.date == surgery and each.phase != "post-op")]
+        before = [each for each in ordered if not follows_surgery(each.date, each.phase, surgery)]
         if 0 < len(before) < len(ordered):
             return before[-1], ordered[-1]
     after = [each for each in ordered if each.phase == "post-op"]
     before = [each for each in ordered[: ordered.index(after[-1])] if each.phase == "pre-op"] if after else []
     return (before[-1], after[-1]) if before else (ordered[0], ordered[-1])
+
+
+def follows_surgery(day: date, phase: str, surgery: date) -> bool:
+    """On the day itself only a visit's phase can tell."""
+    return day > surgery or (day == surgery and phase == "post-op")
 
 
 def visit_order(visit: VisitRecord) -> tuple[date, int, int]:

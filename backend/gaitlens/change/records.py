@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeVar
 
-from gaitlens.common import Json, Protocol, Side
+from gaitlens.analysis.conditions import Conditions
+from gaitlens.common import Json, Protocol, Side, Span
 from gaitlens.learning.explanation import Explanation
 from gaitlens.learning.figure_names import percent
 from gaitlens.questionnaires.instrument import Instrument
@@ -27,7 +28,7 @@ class EstimateRecord:
     @property
     def cautions(self) -> list[str]:
         """That its model is simulated is said apart, in its own colour."""
-        return [notice.message for notice in self.explanation.warnings if "simulated" not in notice.code]
+        return [notice.message for notice in self.explanation.warnings if notice.code != "simulated"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +38,15 @@ class RecordingRecord:
     status: str = "done"
     result: Json = field(default_factory=dict)
     """As `Result.to_json` gives it; empty until an analysis has finished."""
-    settings: Json = field(default_factory=dict)
-    placement: str | None = None
     content: str = ""
     """Equal for two uploads of the same files."""
+    keep_s: Span | None = None
+    """The part that a clinic test was trimmed to."""
     estimates: list[EstimateRecord] = field(default_factory=list)
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(**self.result["conditions"])
 
 
 @dataclass(frozen=True, kw_only=True)

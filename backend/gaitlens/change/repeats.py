@@ -19,7 +19,7 @@ class Repeats:
 
 def distinct(recordings: Sequence[RecordingRecord]) -> list[RecordingRecord]:
     """A file that was uploaded twice is one measurement, unless it was trimmed differently. The later upload counts."""
-    latest = {(each.content or each.id, str(each.settings.get("keep_s"))): each for each in recordings}
+    latest = {(each.content or each.id, str(each.keep_s)): each for each in recordings}
     return list(latest.values())
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from gaitlens.analysis.conditions import Conditions
 from gaitlens.common import Json, Protocol
 from gaitlens.problems import Notice
 
@@ -92,6 +93,8 @@ class Card(_Stored):
     dates: tuple[str, str] | None
     devices: list[str]
     sample_rates_hz: tuple[float, float] | None
+    conditions: list[Conditions] = []
+    """Each way in which its recordings were measured. Empty for a table of outcomes, and in cards of 1.0.0."""
     n_patients: Count
     n_cases: Count
     n_rows: Count

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gaitlens.analysis.conditions import Conditions
 from gaitlens.analysis.protocols import File
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Protocol, Side
@@ -32,6 +33,8 @@ class Row:
     affected_side: Side | None = None
     device: str | None = None
     sample_rate_hz: float | None = None
+    conditions: Conditions | None = None
+    """Where Gaitlens analysed the recording itself."""
     date: str | None = None
     source: Source | None = None
 

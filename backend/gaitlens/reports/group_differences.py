@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gaitlens.activity.states import STATE_LABELS
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, describe
+from gaitlens.clinic.cohorts.alike import measured_alike
 from gaitlens.clinic.cohorts.comparison import OutcomeComparison, background
 from gaitlens.clinic.cohorts.groups import Pair
 from gaitlens.common import Json, Protocol
@@ -54,7 +55,11 @@ def activity_report(pair: Pair, found: SignatureComparison) -> Json:
         for (origin, target), each in found.transitions.items()
         if each.by_patient.significant
     ]
-    notices = background(pair).notices
+    notices = background(pair).notices + [
+        Notice(aspect.code, f"{said} That alone may set the groups apart.")
+        for aspect, said in measured_alike([member.result for member in pair.everyone]).unusual.items()
+        if aspect.code != "activity_model"  # All are decoded again here.
+    ]
     labelled = zip(STATE_LABELS.values(), found.divergence, strict=True)
     if unlike := [label.lower() for label, apart in labelled if apart and apart > _UNLIKE_STATES_DIVERGENCE]:
         message = (

@@ -47,7 +47,7 @@ def provenance(recording: RecordingRecord) -> str:
         f"{PROTOCOL_LABELS[recording.protocol]}, recording {recording.id}: {duration_text(summary['duration_s'])} at "
         f"{summary['sample_rate_hz']:.0f} Hz ({summary['device'] or summary['format']})",
         f"Begun {moment_text(summary['start'])} by the device's clock" if summary["start"] else "",
-        f"Worn at the {recording.placement}" if recording.placement else "",
+        f"Worn at the {recording.conditions.placement}" if recording.conditions.placement else "",
         counted(len(valid_days([recording])), "valid day") if result["days"] else "",
         f"Algorithm version {result['algorithm_version']}",
         f"Activity model: {model['name']}{' (simulated)' if model['simulated'] else ''}" if model else "",

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, PROTOCOL_OUTCOMES, describe
-from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
+from gaitlens.analysis.conditions import differences
 from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.questionnaires.instruments import INSTRUMENTS
@@ -19,8 +20,8 @@ class Point:
     value: float
     text: str
     doubtful: bool = False
-    method: object = None
-    """Points are comparable where this is equal."""
+    unlike_latest: str | None = None
+    """Why it cannot be compared with the latest point."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,34 +35,44 @@ class Trend:
     points: list[Point] = field(default_factory=list)
 
     @property
-    def mixes_methods(self) -> bool:
-        return any(point.method != self.points[0].method for point in self.points)
+    def comparable(self) -> list[Point]:
+        """The latest point, and those that were measured like it."""
+        return [point for point in self.points if not point.unlike_latest]
+
+    @property
+    def why_not_comparable(self) -> str:
+        return " and ".join(dict.fromkeys(point.unlike_latest for point in self.points if point.unlike_latest))
 
 
 def outcome_trends(visits: Sequence[Visit]) -> dict[str, Trend]:
     """A point for each recording. Protocols are kept apart: a clinic's speed is not that of daily life."""
     trends: dict[str, Trend] = {}
+    unlike = cache(differences)
     for protocol, outcomes in PROTOCOL_OUTCOMES.items():
         results = [
-            (visit.date, recording.result)
+            (visit.date, recording.result, recording.result.conditions)
             for visit in visits
             for recording in visit.recordings
             if recording.protocol == protocol and recording.result
         ]
         for outcome in map(describe, dict.fromkeys([*HEADLINE_KEYS[protocol], *(each.key for each in outcomes)])):
+            giving = [(day, result, measured) for day, result, measured in results if outcome.key in result.outcomes]
             points = [
                 Point(
                     day,
                     result.outcomes[outcome.key],
                     outcome.number(result.outcomes[outcome.key]),
                     doubtful=outcome.key in result.uncertain or result.worst_warning == "serious",
-                    method=(
-                        result.algorithm_version,
-                        outcome.key in MODEL_DEPENDENT_KEYS and result.settings.get("activity_model"),
+                    unlike_latest=next(
+                        (
+                            each.aspect.headline
+                            for each in unlike(measured, giving[-1][2])
+                            if outcome.key in each.withholds
+                        ),
+                        None,
                     ),
                 )
-                for day, result in results
-                if outcome.key in result.outcomes
+                for day, result, measured in giving
             ]
             if points:
                 trends[f"{protocol}.{outcome.key}"] = Trend(
@@ -102,9 +113,11 @@ def progress_sentences(trends: Mapping[str, Trend], most: int = 3) -> list[str]:
             leading.setdefault(key.partition(".")[0], trend)
     sentences = []
     for trend in list(leading.values())[:most]:
-        first, latest = trend.points[0], trend.points[-1]
+        first, latest = trend.comparable[0], trend.comparable[-1]
         name = trend.label if trend.limits else f"{trend.label} ({trend.group.lower()})"
         moved = f"went from {first.text} to" if first.date != latest.date else "was"
-        doubt = ", which is less certain" if first.doubtful or latest.doubtful or trend.mixes_methods else ""
+        doubt = ", which is less certain" if first.doubtful or latest.doubtful else ""
+        if trend.points[0].unlike_latest:
+            doubt += f"; an earlier value is not compared, because {trend.points[0].unlike_latest}"
         sentences.append(f"{name} {moved} {latest.text} {trend.unit}".rstrip() + f"{doubt}.")
     return sentences

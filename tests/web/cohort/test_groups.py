@@ -77,14 +77,14 @@ def test_states_from_another_model_are_left_out_of_tables_and_decoded_again_for_
     with clinic.session() as db:
         pair = choose_pair(db, members(db, "daily-life", "first"), "group", [])
         found, signatures = (
-            compare_outcomes(db, "daily-life", pair),
+            compare_outcomes("daily-life", pair),
             compare_activity(db, pair, DEFAULT_MODEL, DEFAULT_MODEL),
         )
     assert (found.differences["active_time_min"].first.n, found.differences["vertical_counts_per_min"].first.n) == (
         2,
         3,
     )
-    assert [notice.code for notice in found.notices] == ["mixed_activity_models"]
+    assert [notice.code for notice in found.notices] == ["activity_model"]
     first, _, redecoded = signatures.times["moderate_vigorous_time_min"].by_patient.first.values
     assert redecoded == first == pytest.approx(120, abs=3)
 

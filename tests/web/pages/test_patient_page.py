@@ -3,7 +3,9 @@ import re
 from dataclasses import replace
 
 import plotly.graph_objects as go
+import pytest
 
+from gaitlens.analysis.result import Trust
 from gaitlens.problems import Notice
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, upload
 from tests.service.walks import walk_csv
@@ -40,13 +42,29 @@ def test_a_clinic_speed_and_a_daily_life_speed_make_no_trend(clinician, clinic):
     assert "went from" not in html
 
 
-def test_a_trend_says_when_it_mixes_algorithms_or_rests_on_a_doubtful_recording(clinician, clinic):
+def test_a_trend_says_when_it_rests_on_a_doubtful_recording(clinician, clinic):
     result = made_up_result({"walking_speed_mps": 1.0})
-    older = replace(result, algorithm_version="0", warnings=[Notice("wrong_placement", "On a limb.", "serious")])
-    html = clinician.get(two_visits(clinician, clinic, older, result)[0]).text
-    assert "Computed with different methods" in html
+    doubtful = replace(result, warnings=[Notice("wrong_placement", "On a limb.", "serious")])
+    html = clinician.get(two_visits(clinician, clinic, doubtful, result)[0]).text
     assert "which is less certain" in html
     assert figures(html)[0]["data"][0]["marker"]["symbol"] == ["circle-open", "circle"]
+
+
+@pytest.mark.parametrize(
+    ("otherwise", "why"),
+    [
+        ({"trust": Trust(speed_from_course=True)}, "speed was found in different ways"),
+        ({"algorithm_version": "0"}, "the algorithm versions differ"),
+    ],
+)
+def test_a_trend_does_not_join_a_pair_that_the_comparison_refuses(clinician, clinic, otherwise, why):
+    results = made_up_result({"walking_speed_mps": 0.9}, **otherwise), made_up_result({"walking_speed_mps": 1.1})
+    url = two_visits(clinician, clinic, *results)[0]
+    assert clinician.get(f"/api/v1{url}/comparison").json()["verdict"] == "not_compared"
+    html = clinician.get(url).text
+    assert "went from" not in html
+    assert f"was 1.10 m/s; an earlier value is not compared, because {why}." in html
+    assert [trace["y"] for trace in figures(html)[0]["data"]] == [[1.1], [0.9]]
 
 
 def test_a_recording_waits_and_then_warns_that_its_file_is_also_anothers(clinician, run_jobs):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gaitlens.analysis.conditions import LOW_RATE_HZ
 from gaitlens.analysis.daily_life.days import ENOUGH_DAYS, VALID_WEAR_H, WINDOW_KEYS
 from gaitlens.analysis.daily_life.walking import WalkingBouts
 from gaitlens.analysis.result import Day, Mounting
@@ -13,7 +14,6 @@ from gaitlens.sensors.summary import spoken_duration
 SPEED_SOURCE = (
     "Estimated from how far the trunk rises and falls with each step, and the sensor's height above the floor."
 )
-LOW_RATE_HZ = 45.0
 ON_A_LIMB = "The sensor swung like a limb, and this outcome needs it on the hip or lower back."
 _LARGE_ERROR_MG, _HUGE_ERROR_MG = 50.0, 150.0
 _DOUBTFUL_PLACE = "The sensor felt left and right steps less alike than the trunk does, as it would on a wrist."

@@ -42,8 +42,9 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
     findings = Findings()
     checks.check_wearing(stepped, findings)
     scale, speed_source = checks.choose_distance(stepped, settings, findings)
+    from_course = speed_source is not None
     values = stride_values(stepped.counted, scale) | _counts(stepped, stepped.strides)
-    checks.check_values(stepped, settings, values, speed_source == checks.MODEL_SOURCE, findings)
+    checks.check_values(stepped, settings, values, not from_course, findings)
     quality = _quality_by_walk(stepped, findings)
     values |= mean_quality([window for walk in quality for window in walk])
     outcomes, withheld = give_or_withhold("walk-test", values, findings.withheld, TOO_FEW_STRIDES)
@@ -69,7 +70,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
             for bout in _bouts(stepped, strides, scale, "walking_speed_mps" in uncertain)
         ],
         walks=walks,
-        trust=replace(result.trust, speed_source=speed_source),
+        trust=replace(result.trust, speed_source=speed_source or checks.MODEL_SOURCE, speed_from_course=from_course),
     )
 
 

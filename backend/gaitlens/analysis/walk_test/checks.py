@@ -4,6 +4,7 @@ import numpy as np
 
 from gaitlens.analysis.catalogue.daily_life import QUALITY
 from gaitlens.analysis.catalogue.walk_test import EACH_LEG, OUTCOMES
+from gaitlens.analysis.conditions import LOW_RATE_HZ
 from gaitlens.analysis.findings import STEADY_VARIABILITY_STRIDES, Findings, Values, keys_of
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.steps import SteppedTest
@@ -26,7 +27,6 @@ _CHECKED_SPEEDS_MPS = (0.35, 1.7)
 _SHORTEST_CHECKED_CM = 140
 _NOISY_ASYMMETRY_PCT, _MARKED_LIMP_PCT = 6, 20
 _SLOW_STEP_S = 0.75
-_LOW_RATE_HZ = 45
 _PACE_STRIDES, _UNEVEN_PACE = 4, 0.16
 _WRONG_PLACE = "Strap the sensor firmly to the lower back, over the spine at belt height, and record the test again."
 
@@ -78,10 +78,10 @@ def check_wearing(stepped: SteppedTest, findings: Findings) -> None:
         findings.notices.append(Notice("no_gyroscope", message, "info"))
 
 
-def choose_distance(stepped: SteppedTest, settings: Settings, findings: Findings) -> tuple[float, str]:
-    """The factor on the model's step lengths, and in words what gave the speed."""
+def choose_distance(stepped: SteppedTest, settings: Settings, findings: Findings) -> tuple[float, str | None]:
+    """The factor on the model's step lengths, and in words how the course gave it, if it did."""
     if settings.course_m is None:
-        return 1.0, MODEL_SOURCE
+        return 1.0, None
     lengths = [length for strides in stepped.counted for length in lengths_walked(strides.walk)]
     # A trim chooses which steps count. It does not move the ends of the course.
     model_m = modelled_course_m(
@@ -91,7 +91,7 @@ def choose_distance(stepped: SteppedTest, settings: Settings, findings: Findings
     if model_m is None:
         message = f"No whole length of the {course} course was recorded and kept, so speed comes from the model."
         findings.notices.append(Notice("course_unused", message))
-        return 1.0, MODEL_SOURCE
+        return 1.0, None
 
     scale = settings.course_m / model_m
     source = f"Course length: steps were scaled to cover {course} in each length. The model alone gave {model_m:.1f} m."
@@ -105,7 +105,7 @@ def choose_distance(stepped: SteppedTest, settings: Settings, findings: Findings
     )
     findings.notices.append(Notice("course_disagrees", f"{reason} {advice}", "serious"))
     findings.doubt(DISTANCE_KEYS, reason)
-    return (1.0, MODEL_SOURCE) if impossible else (scale, source)
+    return (1.0, None) if impossible else (scale, source)
 
 
 def _share(mask: Mask, length: Length) -> float:
@@ -132,7 +132,7 @@ def check_values(stepped: SteppedTest, settings: Settings, values: Values, model
         )
     if step_s > _SLOW_STEP_S:
         findings.doubt(TOE_OFF_KEYS, "In slow walking the trunk hardly feels the toe-off, so it is partly inferred.")
-    if (rate_hz := stepped.test.summary.sample_rate_hz) < _LOW_RATE_HZ:
+    if (rate_hz := stepped.test.summary.sample_rate_hz) < LOW_RATE_HZ:
         reason = f"At {rate_hz:.0f} Hz, fine timing and movement quality are not comparable with faster recordings."
         findings.notices.append(Notice("low_rate", f"{reason} Record at 100 Hz if the sensor allows."))
         findings.doubt([*SPREAD_KEYS, *QUALITY_KEYS], reason)

@@ -10,7 +10,7 @@ from gaitlens.clinic.cohorts.groups import Member, members, sort_into_groups
 from gaitlens.clinic.database import find, lock
 from gaitlens.clinic.errors import Conflict
 from gaitlens.clinic.orm.accounts import User
-from gaitlens.clinic.orm.activity_models import ActivityFit, Decoding
+from gaitlens.clinic.orm.activity_models import ActivityFit
 from gaitlens.clinic.orm.cohorts import Grouping, Which
 from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.queue.service import enqueue
@@ -85,8 +85,8 @@ def delete_fit(db: Session, user: User | None, fit: ActivityFit) -> None:
 
 def decoded_by_others(db: Session) -> list[int]:
     """The ids of the recordings that another model than the one in use decoded."""
-    query = sa.select(StoredResult.recording_id).join(Decoding).where(Decoding.model_id != model_in_use(db).id)
-    return list(db.scalars(query))
+    decoder = StoredResult.stored_conditions["activity_model"].as_string()
+    return list(db.scalars(sa.select(StoredResult.recording_id).where(decoder != model_in_use(db).id)))
 
 
 def reanalyse_others(db: Session, user: User | None) -> int:

@@ -9,9 +9,8 @@ from sqlalchemy.orm import Session
 from gaitlens.activity.fingerprint import stored_series, valid_days_s
 from gaitlens.activity.model import ActivityModel
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
-from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
+from gaitlens.clinic.cohorts.alike import measured_alike
 from gaitlens.clinic.cohorts.groups import Member, Pair
-from gaitlens.clinic.recordings.activity_model import model_ids
 from gaitlens.common import Json, Protocol
 from gaitlens.learning.groups.differences import SIGNIFICANCE, Difference, Sample, compare_all, proportions_p
 from gaitlens.learning.groups.signatures import PatientDays, SignatureComparison, compare_signatures
@@ -62,31 +61,21 @@ def background(pair: Pair) -> Background:
     if doubtful := sum(member.result.worst_warning == "serious" for member in pair.everyone):
         message = f"{doubtful} of these recordings had a serious warning. Check them before relying on this."
         notices.append(Notice("serious_warnings", message))
-    if len({member.result.algorithm_version for member in pair.everyone}) > 1:
-        message = "These results come from different versions of the algorithm. Analyse the older recordings again."
-        notices.append(Notice("mixed_versions", message, "serious"))
     return Background(measures, women, sex_p, notices)
 
 
-def compare_outcomes(db: Session, protocol: Protocol, pair: Pair) -> OutcomeComparison:
-    """Activity outcomes are taken only from the recordings that the most common model decoded."""
-    decoder = model_ids(db)
-    usual = Counter(decoder.get(member.result.id) for member in pair.everyone).most_common(1)[0][0]
-    odd = {member.result.id for member in pair.everyone if decoder.get(member.result.id) != usual}
+def compare_outcomes(protocol: Protocol, pair: Pair) -> OutcomeComparison:
+    """An outcome is taken only from the recordings in which it was measured in the usual way."""
+    alike = measured_alike([member.result for member in pair.everyone])
 
     def value_of(key: str) -> Callable[[Member], float | None]:
-        unfit = odd if key in MODEL_DEPENDENT_KEYS else ()
-        return lambda member: None if member.result.id in unfit else member.result.outcomes.get(key)
+        return lambda member: alike.outcomes[member.result.id].get(key)
 
     samples = {outcome.key: _samples(pair, value_of(outcome.key)) for outcome in PROTOCOL_OUTCOMES[protocol]}
-    message = (
-        f"Another activity model decoded {len(odd)} of these recordings, so their activity states are left out. "
-        "Analyse them again under Activity models."
-    )
     return OutcomeComparison(
         compare_all({key: both for key, both in samples.items() if both[0].n or both[1].n}),
         {key for member in pair.everyone for key in member.result.uncertain},
-        [Notice("mixed_activity_models", message)] if odd else [],
+        alike.notices,
     )
 
 

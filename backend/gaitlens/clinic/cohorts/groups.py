@@ -1,6 +1,5 @@
 """Stored patients sorted into groups, each with one recording so that nobody counts twice."""
 
-import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,11 +10,8 @@ from gaitlens.clinic.cohorts.schemas import GROUPING_LABELS
 from gaitlens.clinic.cohorts.service import csi_cutoff
 from gaitlens.clinic.orm.cohorts import Grouping, Which
 from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult, Visit, fold
-from gaitlens.clinic.questionnaires.service import scores_by_visit
+from gaitlens.clinic.questionnaires.nearest import nearest_scores
 from gaitlens.common import Json, Protocol
-
-CSI_VALID_FOR = dt.timedelta(days=30)
-"""A CSI score describes a recording made within this time of it."""
 
 
 @dataclass(frozen=True)
@@ -81,8 +77,12 @@ def members(db: Session, protocol: Protocol, which: Which) -> list[Member]:
 def sort_into_groups(db: Session, everyone: Sequence[Member], by: Grouping) -> dict[str, list[Member]]:
     """In a fixed order. Labels that differ only in case or spacing are one group; patients with none are left out."""
     if by == "csi":
-        cutoff, scores = csi_cutoff(db), _csi_scores(db, everyone)
-        scored = [(member, scores[member.patient.id] >= cutoff) for member in everyone if member.patient.id in scores]
+        cutoff, scores = csi_cutoff(db), nearest_scores(db, (each.recording.visit for each in everyone), "csi.total")
+        scored = [
+            (member, scores[member.recording.visit_id] >= cutoff)
+            for member in everyone
+            if member.recording.visit_id in scores
+        ]
         halves = {
             f"CSI under {cutoff}": [member for member, high in scored if not high],
             f"CSI {cutoff} or more": [member for member, high in scored if high],
@@ -109,19 +109,3 @@ def choose_pair(db: Session, everyone: Sequence[Member], by: Grouping | None, wa
             )
             return Pair(grouping, (first, second), (groups[first], groups[second]), sizes)
     return None
-
-
-def _csi_scores(db: Session, everyone: Sequence[Member]) -> dict[int, float]:
-    """By patient: the score of the recording's visit, or else the nearest in time."""
-    own_visit = {member.patient.id: member.recording.visit for member in everyone}
-    near = sorted(
-        (apart, visit_id != own_visit[patient_id].id, visit_id, patient_id)
-        for visit_id, patient_id, date in db.execute(sa.select(Visit.id, Visit.patient_id, Visit.date))
-        if patient_id in own_visit and (apart := abs(date - own_visit[patient_id].date)) <= CSI_VALID_FOR
-    )
-    scores = scores_by_visit(db, (visit_id for _, _, visit_id, _ in near))
-    found: dict[int, float] = {}
-    for _, _, visit_id, patient_id in near:
-        if (total := scores[visit_id].get("csi", {}).get("total")) is not None:
-            found.setdefault(patient_id, total)
-    return found

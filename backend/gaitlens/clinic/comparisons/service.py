@@ -71,8 +71,7 @@ def _recording_record(db: Session, store: Store, recording: Recording) -> Record
         id=recording.id,
         protocol=recording.protocol,
         result=result,
-        settings=recording.result.settings,
-        placement=recording.options.get("placement"),
+        keep_s=recording.options.get("keep_s"),
         content=" ".join(sorted(file.key for file in recording.files)),
         estimates=[
             EstimateRecord(

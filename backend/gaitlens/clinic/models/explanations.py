@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
+from gaitlens.analysis.conditions import Conditions, differences, incomparable_keys
+from gaitlens.clinic.models.conditions import condition_cautions, training_conditions
 from gaitlens.clinic.models.files import card_of, open_model, source_of
 from gaitlens.clinic.models.schemas import ModelExplanation
 from gaitlens.clinic.models.training_set import SCORE_TARGETS, clinical_values
-from gaitlens.clinic.orm.activity_models import Decoding
 from gaitlens.clinic.orm.models import Model, StoredExplanation, TrainingPatient
 from gaitlens.clinic.orm.patients import Recording, StoredResult
-from gaitlens.clinic.questionnaires.service import scores_by_visit
+from gaitlens.clinic.questionnaires.nearest import nearest_scores
 from gaitlens.clinic.storage import MissingFile, Store
 from gaitlens.common import Json
 from gaitlens.learning.card import Card
@@ -29,7 +29,6 @@ from gaitlens.learning.variables import EARLIER_SCORE, describe_input
 from gaitlens.problems import InputError, Notice
 
 AGE_MARGIN_YEARS = 5
-RATE_MARGIN = 0.75
 _ABOUT_THE_MODEL = {
     "no_better_than_chance",
     "sensor_adds_nothing",
@@ -84,7 +83,8 @@ def active_models(db: Session, recording: Recording) -> Sequence[Model]:
 def _estimate(
     db: Session, store: Store, recording: Recording, result: StoredResult, model: Model, card: Card
 ) -> tuple[Estimate, StoredExplanation | None]:
-    subject, notices = _subject(db, store, recording, result, model, card)
+    trained = training_conditions(db, model, card, result.conditions)
+    subject, notices = _subject(db, store, recording, result, card, trained)
     inputs = json.dumps([subject.outcomes, subject.clinical, subject.earlier_outcomes], sort_keys=True)
     inputs_hash = hashlib.sha256(inputs.encode()).hexdigest()
     wanted = {"result_id": result.id, "model_id": model.id, "inputs_hash": inputs_hash}
@@ -104,15 +104,13 @@ def _estimate(
                 return Estimate(model, card, [], error.message), None
             except InputError as error:
                 body = {"explanations": [], "withheld": error.message}
-        stored = fresh = StoredExplanation(
-            **wanted, body=body | {"sample_rate_hz": result.body["recording"]["sample_rate_hz"]}
-        )
+        stored = fresh = StoredExplanation(**wanted, body=body)
 
     patient = sa.exists().where(
         TrainingPatient.model_id == model.id, TrainingPatient.patient_id == recording.visit.patient_id
     )
     learnt_from = bool(db.scalar(sa.select(patient)))
-    notices += _about_the_fit(card, result, subject, stored.body["sample_rate_hz"])
+    notices += _about_the_fit(card, result, subject) + condition_cautions(result.conditions, trained)
     explanations = []
     for each in map(Explanation.model_validate, stored.body["explanations"]):
         trained_on = learnt_from or each.in_training_set
@@ -132,14 +130,12 @@ def _estimate_of(card: Card, explanation: Explanation) -> str:
 
 
 def _subject(
-    db: Session, store: Store, recording: Recording, result: StoredResult, model: Model, card: Card
+    db: Session, store: Store, recording: Recording, result: StoredResult, card: Card, trained: list[Conditions]
 ) -> tuple[Subject, list[Notice]]:
-    outcomes, clinical = dict(result.outcomes), clinical_values(recording.visit)
-    if (
-        model.activity_model_id
-        and db.scalar(sa.select(Decoding.model_id).filter_by(result_id=result.id)) != model.activity_model_id
-    ):
-        outcomes = {key: value for key, value in outcomes.items() if key not in MODEL_DEPENDENT_KEYS}
+    unlike = differences(result.conditions, *trained)
+    undecoded = {key for each in unlike if each.aspect.code == "activity_model" for key in each.withholds}
+    outcomes = {key: value for key, value in result.outcomes.items() if key not in undecoded}
+    clinical = clinical_values(recording.visit)
     subject = Subject(outcomes=outcomes, clinical=clinical)
     if card.unit != "change":
         return subject, []
@@ -150,16 +146,13 @@ def _subject(
     ]
     for visit in reversed(visits):
         earlier = [
-            (each, each.result)
+            (each, found)
             for each in visit.recordings
-            if each.protocol == recording.protocol
-            and each.result
-            and each.result.algorithm_version == result.algorithm_version
+            if each.result and (found := _comparable_outcomes(each.result, result))
         ]
         if not earlier:
             continue
-        instrument, _, scale = _scale_of(card).partition(".")
-        score, notices = scores_by_visit(db, [visit.id])[visit.id].get(instrument, {}).get(scale), []
+        score, notices = nearest_scores(db, [visit], _scale_of(card)).get(visit.id), []
         if score is None and (score := _estimated_score(db, store, earlier[-1][0], card)) is not None:
             text = (
                 f"No {card.target} was filled in before surgery, so a model's estimate of it was used. That adds its "
@@ -167,10 +160,13 @@ def _subject(
             )
             notices.append(Notice("earlier_score_estimated", text))
         known = clinical if score is None else clinical | {EARLIER_SCORE: score}
-        return replace(
-            subject, clinical=known, earlier_outcomes=mean_values([found.outcomes for _, found in earlier])
-        ), notices
+        return replace(subject, clinical=known, earlier_outcomes=mean_values([found for _, found in earlier])), notices
     return subject, []
+
+
+def _comparable_outcomes(earlier: StoredResult, later: StoredResult) -> dict[str, float]:
+    left_out = incomparable_keys(earlier.conditions, later.conditions)
+    return {key: value for key, value in earlier.outcomes.items() if key not in left_out}
 
 
 def _scale_of(card: Card) -> str:
@@ -188,7 +184,7 @@ def _estimated_score(db: Session, store: Store, earlier: Recording, card: Card) 
     return None
 
 
-def _about_the_fit(card: Card, result: StoredResult, subject: Subject, rate_hz: float) -> list[Notice]:
+def _about_the_fit(card: Card, result: StoredResult, subject: Subject) -> list[Notice]:
     """Whether this patient and recording are of the kind that the model knows, and what is known against the model."""
     grave = [each for each in card.warnings if each.level == "serious" and each.code in _ABOUT_THE_MODEL]
     found = [replace(each, message=f"From the model's card: {each.message}") for each in grave]
@@ -200,12 +196,6 @@ def _about_the_fit(card: Card, result: StoredResult, subject: Subject, rate_hz: 
                 "serious",
             )
         )
-    if card.algorithm_version not in (None, result.algorithm_version):
-        text = (
-            "The model learnt from outcomes of another version of the analysis. Analyse the recording again, or "
-            "retrain the model."
-        )
-        found.append(Notice("other_algorithm", text))
     ages, age = card.populations[0].age_range, subject.clinical.get("age")
     if ages and age is not None and not ages[0] - AGE_MARGIN_YEARS <= age <= ages[1] + AGE_MARGIN_YEARS:
         text = (
@@ -213,12 +203,6 @@ def _about_the_fit(card: Card, result: StoredResult, subject: Subject, rate_hz: 
             f"{'younger' if age < ages[0] else 'older'}."
         )
         found.append(Notice("outside_training_ages", text))
-    if (rates := card.sample_rates_hz) and not RATE_MARGIN * rates[0] <= rate_hz <= rates[1] / RATE_MARGIN:
-        text = (
-            f"This recording has {rate_hz:.0f} samples a second, unlike any that the model learnt from. Some outcomes "
-            "depend on that."
-        )
-        found.append(Notice("other_sample_rate", text))
     return found
 
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, joinedload
 
-from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
+from gaitlens.analysis.conditions import Conditions, incomparable_keys
 from gaitlens.analysis.result import ALGORITHM_VERSION
 from gaitlens.clinic.cohorts.service import csi_cutoff
 from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.models.schemas import NewModel
 from gaitlens.clinic.orm.patients import Recording, StoredResult, Visit
-from gaitlens.clinic.questionnaires.service import scores_by_visit
-from gaitlens.clinic.recordings.activity_model import model_ids, model_in_use
+from gaitlens.clinic.questionnaires.nearest import nearest_scores
+from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.results import one_affected_side
 from gaitlens.common import Protocol
 from gaitlens.learning.plan import Plan
@@ -92,31 +92,29 @@ def stored_cohort(
         raise InputError(
             "no_recordings", f"There is no analysed {request.protocol} recording to learn from. Upload some first."
         )
-    scores = scores_by_visit(db, {recording.visit_id for recording, _ in recordings})
-    decoded_by, activity_model = model_ids(db), model_in_use(db).id
-    instrument, _, scale = target.partition(".")
+    scores = nearest_scores(db, (recording.visit for recording, _ in recordings), target)
+    today = Conditions(
+        protocol=recordings[0][0].protocol, algorithm_version=ALGORITHM_VERSION, activity_model=model_in_use(db).id
+    )
     rows, left_out = [], Counter[str]()
     for recording, result in recordings:
-        visit = recording.visit
-        if why := _why_left_out(result, after_treatment=target in LABEL_TARGETS and visit.phase == "post-op"):
+        visit, measured = recording.visit, result.conditions
+        outdated = incomparable_keys(measured, today)
+        if why := _why_left_out(result, outdated, after_treatment=target in LABEL_TARGETS and visit.phase == "post-op"):
             left_out[why] += 1
             continue
         clinical = clinical_values(visit)
-        value = (
-            getattr(visit.patient, target)
-            if target in LABEL_TARGETS
-            else scores[visit.id].get(instrument, {}).get(scale)
-        )
-        comparable = decoded_by.get(result.id, activity_model) == activity_model
+        value = getattr(visit.patient, target) if target in LABEL_TARGETS else scores.get(visit.id)
         row = Row(
             patient=str(visit.patient_id),
             target=clinical.get("age") if target == "age" else value,
-            outcomes={
-                key: each for key, each in result.outcomes.items() if comparable or key not in MODEL_DEPENDENT_KEYS
-            },
+            outcomes={key: each for key, each in result.outcomes.items() if key not in outdated},
             clinical=clinical,
             phase=None if visit.phase == "other" else visit.phase,
             affected_side=one_affected_side(visit.patient),
+            device=measured.device,
+            sample_rate_hz=measured.sample_rate_hz,
+            conditions=replace(measured, activity_model=None) if outdated else measured,
             date=visit.date.isoformat(),
         )
         rows.append(row if row.target is None else complete(row, recording))
@@ -134,8 +132,8 @@ def stored_cohort(
     return replace(cohort, notices=notices)
 
 
-def _why_left_out(result: StoredResult, *, after_treatment: bool) -> str | None:
-    if result.algorithm_version != ALGORITHM_VERSION:
+def _why_left_out(result: StoredResult, outdated: frozenset[str], *, after_treatment: bool) -> str | None:
+    if outdated and outdated >= result.outcomes.keys():
         return "until they are analysed again with this release"
     if result.worst_warning == "serious":
         return "for a serious warning"

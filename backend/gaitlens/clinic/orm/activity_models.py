@@ -25,13 +25,3 @@ class ActivityFit(Base):
     """Under "cards", a ModelCard for each group."""
 
     job: Mapped[Job] = relationship(lazy="joined")
-
-
-class Decoding(Base):
-    """Repeats what the result says, so that a cohort can be checked without opening each one."""
-
-    __tablename__ = "activity_decodings"
-
-    id: Mapped[Id]
-    result_id: Mapped[int] = mapped_column(sa.ForeignKey("results.id", ondelete="CASCADE"), unique=True)
-    model_id: Mapped[str] = mapped_column(sa.String(64))

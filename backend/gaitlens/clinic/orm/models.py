@@ -33,7 +33,7 @@ class Model(Base):
     """Equal for models that answer the same question, of which one is active at a time."""
     simulated: Mapped[bool] = mapped_column(default=False)
     activity_model_id: Mapped[str | None]
-    """Which model decoded the activity outcomes that it learnt from, where that is known."""
+    """Which model decoded the activity outcomes that it learnt from. Only where its card, of 1.0.0, does not say."""
     holds_erased_patient: Mapped[bool] = mapped_column(default=False)
     activated_at: Mapped[datetime | None]
     """None while it is not active."""

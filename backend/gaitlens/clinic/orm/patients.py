@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
 
+from gaitlens.analysis.conditions import Conditions
 from gaitlens.clinic.database import Base, CompressedJson, CreatedAt, Id, StoreKey, Versioned
 from gaitlens.clinic.orm.jobs import Job, Status
 from gaitlens.common import Json, Protocol, Side
@@ -162,10 +163,15 @@ class StoredResult(Base):
     duration_s: Mapped[float]
     preview_key: Mapped[StoreKey | None]
     created_at: Mapped[CreatedAt]
+    stored_conditions: Mapped[Json] = mapped_column("conditions", server_default="{}")
     settings: Mapped[Json] = mapped_column(deferred=True)
     body: Mapped[Json] = mapped_column(CompressedJson, deferred=True)
-    """The whole result but its events, which are most of a week's size."""
+    """The whole result but its conditions and its events, which are most of a week's size."""
     events: Mapped[Json] = mapped_column(CompressedJson, deferred=True)
+
+    @property
+    def conditions(self) -> Conditions:
+        return Conditions(**self.stored_conditions)
 
 
 class RecordingChange(Base):

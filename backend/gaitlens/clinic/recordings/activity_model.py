@@ -1,11 +1,11 @@
-"""Which activity model decodes new recordings, and which one decoded each stored result."""
+"""Which activity model decodes new recordings."""
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from gaitlens.activity.default_model import DEFAULT_MODEL
 from gaitlens.activity.model import ActivityModel
-from gaitlens.clinic.orm.activity_models import ActivityFit, Decoding
+from gaitlens.clinic.orm.activity_models import ActivityFit
 
 
 def own_model(db: Session) -> ActivityModel | None:
@@ -15,8 +15,3 @@ def own_model(db: Session) -> ActivityModel | None:
 
 def model_in_use(db: Session) -> ActivityModel:
     return own_model(db) or DEFAULT_MODEL
-
-
-def model_ids(db: Session) -> dict[int, str]:
-    """By result id."""
-    return dict(db.execute(sa.select(Decoding.result_id, Decoding.model_id)).all())

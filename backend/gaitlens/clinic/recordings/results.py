@@ -11,7 +11,6 @@ from sqlalchemy.orm import Session
 from gaitlens.analysis.result import Events, Result
 from gaitlens.analysis.settings import Settings
 from gaitlens.clinic.errors import Conflict
-from gaitlens.clinic.orm.activity_models import Decoding
 from gaitlens.clinic.orm.models import EXPLAIN, Model
 from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult
 from gaitlens.clinic.queue.service import enqueue
@@ -41,7 +40,7 @@ def settings_for(db: Session, recording: Recording) -> Settings:
             HEIGHT_NEEDED,
             "The analysis needs the patient's height. Add it to their record, and the analysis runs by itself.",
         )
-    options = {name: value for name, value in recording.options.items() if name != "placement"}
+    options = dict(recording.options)
     read = {field.name: options.pop(field.name, None) for field in fields(ReadOptions)}
     body = {"height_cm": patient.height_cm, "affected_side": one_affected_side(patient)}
     settings = _adapter(Settings).validate_python(options | body | {"read": read})
@@ -51,7 +50,7 @@ def settings_for(db: Session, recording: Recording) -> Settings:
 
 def to_row(result: Result, settings: Settings, preview_key: str | None = None) -> StoredResult:
     """Kept apart from `store_result` because converting a week's events should not hold a lock."""
-    body = replace(result, events=Events()).to_json()
+    body = replace(result.with_conditions(settings), events=Events()).to_json()
     del body["events"]
     return StoredResult(
         algorithm_version=result.algorithm_version,
@@ -61,6 +60,7 @@ def to_row(result: Result, settings: Settings, preview_key: str | None = None) -
         start=result.recording.start,
         duration_s=result.recording.duration_s,
         preview_key=preview_key,
+        stored_conditions=body.pop("conditions"),
         settings=_adapter(Settings).dump_python(settings, mode="json"),
         body=body,
         events=_adapter(Events).dump_python(result.events, mode="json", warnings=False, fallback=_plain_number),
@@ -77,8 +77,6 @@ def store_result(db: Session, recording: Recording, row: StoredResult, result: R
     db.add(row)
     db.flush()
     db.expire(recording, ["result", "job"])
-    if "model" in result.activity:
-        db.add(Decoding(result_id=row.id, model_id=result.activity["model"]["id"]))
     if db.scalar(sa.select(sa.exists().where(Model.activated_at.is_not(None), Model.protocol == recording.protocol))):
         enqueue(db, EXPLAIN, {"recording_id": recording.id}, lane="quick")  # Ahead of its first reader.
 
@@ -88,7 +86,7 @@ def result_json(recording: Recording, *, events: bool | None = None) -> Json:
     stored = _finished(recording)
     if events is None:
         events = recording.protocol != "daily-life"
-    return stored.body | ({"events": stored.events} if events else {})
+    return stored.body | {"conditions": stored.stored_conditions} | ({"events": stored.events} if events else {})
 
 
 def load_result(recording: Recording, *, events: bool | None = None) -> Result:

@@ -11,7 +11,6 @@ from gaitlens.clinic.models.schemas import NewModel
 from gaitlens.clinic.models.training_set import analysed, plan_of, stored_cohort
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Recording
-from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.jobs.running_job import RunningJob
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.model_file import dump_model
@@ -28,19 +27,15 @@ def train_model(job: RunningJob) -> None:
             plan = plan_of(request)
 
             def complete(row: Row, recording: Recording) -> Row:
-                summary = recording.result.body["recording"] if recording.result else {}
-                source = source_of(job.clinic.store, recording, open_files) if plan.model_name in NETWORKS else None
-                return replace(
-                    row, device=summary.get("device"), sample_rate_hz=summary.get("sample_rate_hz"), source=source
-                )
+                return replace(row, source=source_of(job.clinic.store, recording, open_files))
 
-            patients = stored_cohort(db, request, complete)
-            activity_model_id = model_in_use(db).id if request.protocol == "daily-life" else None
+            patients = (
+                stored_cohort(db, request, complete) if plan.model_name in NETWORKS else stored_cohort(db, request)
+            )
         learnt = train(patients, plan, job.progress)
     content, patient_ids = dump_model(learnt), {int(case.patient) for case in build_cases(patients, plan).items}
     with job.finishing() as db:
         model = find(db, Model, job.payload["model_id"])
-        model.activity_model_id = activity_model_id
         service.keep(db, job.clinic, model, learnt.card, content, patient_ids)
 
 

@@ -66,7 +66,14 @@ def analyze_rows(
         summary = result.recording
         device = row.device or summary.device
         found.append(
-            replace(row, outcomes=outcomes, device=device, sample_rate_hz=summary.sample_rate_hz, source=source)
+            replace(
+                row,
+                outcomes=outcomes,
+                device=device,
+                sample_rate_hz=summary.sample_rate_hz,
+                conditions=result.conditions,
+                source=source,
+            )
         )
     if failed and not any(row.outcomes for row in found):
         raise InputError("no_usable_files", f"None of the files could be used: {listed(failed, 2)}.")

@@ -101,6 +101,7 @@ def assess(
         dates=(months[0], months[-1]) if months else None,
         devices=sorted({row.device for row in rows if row.device}),
         sample_rates_hz=(min(rates_hz), max(rates_hz)) if rates_hz else None,
+        conditions=sorted({row.conditions.of_any_patient() for row in rows if row.conditions}, key=repr),
         n_patients=cases.n_patients,
         n_cases=len(cases),
         n_rows=len(rows),

@@ -5,26 +5,17 @@ from datetime import date, timedelta
 
 from gaitlens.common import Json
 from gaitlens.reports.figures import theme
-from gaitlens.reports.trends import Trend
+from gaitlens.reports.trends import Point, Trend
 from gaitlens.reports.wording import day_text
 
 
 def trend_figure(trend: Trend, surgery_dates: Sequence[date]) -> Json:
-    """An open marker is a value to treat with care; a dashed line is a surgery."""
+    """An open marker is less certain, a grey one was measured differently, and a dashed line is a surgery."""
     points = trend.points
-    line = {
-        "type": "scatter",
-        "mode": "lines+markers+text" if len(points) <= 6 else "lines+markers",
-        "x": [point.date.isoformat() for point in points],
-        "y": theme.rounded((point.value for point in points), 4),
-        "text": [point.text for point in points],
-        "textposition": "top center",
-        "cliponaxis": False,
-        "hovertext": [f"{day_text(point.date)}: {point.text}" for point in points],
-        "hoverinfo": "text",
-        "line": {"color": theme.BLUE, "width": 2},
-        "marker": {"size": 9, "symbol": ["circle-open" if point.doubtful else "circle" for point in points]},
-    }
+    apart = [point for point in points if point.unlike_latest]
+    labels = "+text" if len(points) <= 6 else ""
+    traces = [_trace(trend.comparable, f"lines+markers{labels}", theme.BLUE)]
+    traces += [_trace(apart, f"markers{labels}", theme.GREY)] if apart else []
     dates = [*(point.date for point in points), *surgery_dates]
     margin = max((max(dates) - min(dates)) / 8, timedelta(days=10))
     surgeries = [
@@ -41,7 +32,7 @@ def trend_figure(trend: Trend, surgery_dates: Sequence[date]) -> Json:
     ]
     dates_shown = [(min(dates) - margin).isoformat(), (max(dates) + margin).isoformat()]
     return theme.figure(
-        [line],
+        traces,
         height=170,
         margin={"l": 10, "r": 10, "t": 22, "b": 10},
         showlegend=False,
@@ -50,6 +41,26 @@ def trend_figure(trend: Trend, surgery_dates: Sequence[date]) -> Json:
         # An axis that hugged the values would make any wobble look like a change.
         yaxis=theme.axis(trend.unit, nticks=4, range=trend.limits or _from_zero([point.value for point in points])),
     )
+
+
+def _trace(points: Sequence[Point], mode: str, colour: str) -> Json:
+    return {
+        "type": "scatter",
+        "mode": mode,
+        "x": [point.date.isoformat() for point in points],
+        "y": theme.rounded((point.value for point in points), 4),
+        "text": [point.text for point in points],
+        "textposition": "top center",
+        "cliponaxis": False,
+        "hovertext": [f"{day_text(point.date)}: {point.text}" for point in points],
+        "hoverinfo": "text",
+        "line": {"color": colour, "width": 2},
+        "marker": {
+            "size": 9,
+            "color": colour,
+            "symbol": ["circle-open" if point.doubtful else "circle" for point in points],
+        },
+    }
 
 
 def _from_zero(values: list[float]) -> tuple[float, float]:

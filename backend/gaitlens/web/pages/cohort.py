@@ -50,7 +50,7 @@ def outcomes_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTM
         **_choice_context(choice, pair, len(everyone)),
         protocol=protocol,
         protocols=protocols,
-        report=pair and outcomes_report(protocol, pair, compare_outcomes(db, protocol, pair), choice.outcome),
+        report=pair and outcomes_report(protocol, pair, compare_outcomes(protocol, pair), choice.outcome),
     )
 
 
