@@ -20,6 +20,7 @@ _FLAGS: dict[str, tuple[Any, str]] = {
     "acc_unit": (("g", "mg", "m/s2"), "The unit of acceleration."),
     "gyr_unit": (("deg/s", "rad/s"), "The unit of the gyroscope."),
     "time_unit": (("s", "ms", "us", "ns"), "The unit of the time column."),
+    "acc_sign": (("standard", "reversed"), "Reversed if an axis that points up reads -1 g, as on Apple's devices."),
 }
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from gaitlens.sensors.temperature import TemperatureLog
 from gaitlens.tables.source import Reading
 
 Times = NDArray[np.float64]
+AccSign = Literal["standard", "reversed", "unknown"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +38,8 @@ class Header:
     device: str | None = None
     range_g: float | None = None
     has_gyroscope: bool = False
-    acc_reversed: bool = False
-    """Whether the device stores acceleration with the opposite sign, which would swap left and right."""
+    acc_sign: AccSign = "standard"
+    """Apple's devices store acceleration with the opposite sign, which would swap left and right."""
     pressure_sensors: tuple[int, int] = (0, 0)
     """Left and right."""
     notices: tuple[Notice, ...] = ()

@@ -68,5 +68,5 @@ class DecodedRecording(Recording):
         if header.is_insole:
             left, right = header.pressure_sensors
             return Block(start_s, header.rate_hz, left_pressure=columns(0, left), right_pressure=columns(left, right))
-        acc_g = -values[:, :3] if header.acc_reversed else columns(0, 3)
+        acc_g = -values[:, :3] if header.acc_sign == "reversed" else columns(0, 3)
         return Block(start_s, header.rate_hz, acc_g, columns(3, 3 * header.has_gyroscope))

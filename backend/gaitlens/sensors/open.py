@@ -43,7 +43,10 @@ def open_decoder(path: Path | str, options: ReadOptions | None = None, placement
         check_rate(options.rate_hz)
     file = StoredFile(Path(path))
     check_file_size(file.size)
-    return _decoder(file, options, placement, 0)
+    decoder = _decoder(file, options, placement, 0)
+    if options.acc_sign and not decoder.header.is_insole:
+        decoder.header = replace(decoder.header, acc_sign=options.acc_sign)
+    return decoder
 
 
 def _decoder(source: Source, options: ReadOptions, placement: Placement, zips: int) -> Decoder:

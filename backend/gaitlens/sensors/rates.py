@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gaitlens.problems import Notice
 from gaitlens.sensors.decoded import Times, stretches
 
 
@@ -48,6 +49,14 @@ def measure_spacing(times_s: Times, nominal_rate_hz: float | None) -> Spacing:
             if off_s <= max(tolerance_s, 0.01 / rate_hz):
                 return Spacing(float(candidate_hz), tolerance_s)
     return Spacing(_round_rate(rate_hz, nominal_rate_hz), slack_s)
+
+
+def contradicted_rate(header_hz: float, shown_hz: float, parts: str) -> tuple[Notice, ...]:
+    message = (
+        f"The file's header says {header_hz:g} Hz, but its {parts} show {shown_hz:g} Hz, which was used. If the header "
+        "was edited or damaged, download the recording again."
+    )
+    return (Notice("header_rate_wrong", message),) if abs(header_hz / shown_hz - 1) > 0.02 else ()
 
 
 def _round_rate(rate_hz: float, nominal_rate_hz: float | None) -> float:

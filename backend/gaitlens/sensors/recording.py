@@ -32,6 +32,8 @@ class ReadOptions:
     acc_unit: Literal["g", "mg", "m/s2"] | None = None
     gyr_unit: Literal["deg/s", "rad/s"] | None = None
     time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    acc_sign: Literal["standard", "reversed"] | None = None
+    """Reversed where an axis that points up reads -1 g at rest, as on Apple's devices."""
 
 
 @dataclass(frozen=True)

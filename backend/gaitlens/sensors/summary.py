@@ -21,6 +21,17 @@ _CLIPPING_SHARE_OF_RANGE = 0.98
 _USUAL_RANGES_G = (2.0, 4.0, 6.0, 8.0, 16.0)
 _GRAVITY_PROBES = 64
 """Samples of each run on which gravity is checked."""
+_SIGN_NOTICES = {
+    "reversed": Notice(
+        "sign_reversed", "Acceleration was stored with Apple's opposite sign, which was turned back.", "info"
+    ),
+    "unknown": Notice(
+        "sign_unknown",
+        "The file does not say whether its acceleration has Apple's opposite sign, which swaps left and right. No side "
+        "is named until you give the sign, in the recording's settings or with --acc-sign. Lay the phone face up: z "
+        "reads +1 g if it is standard, and -1 g if it is reversed.",
+    ),
+}
 
 
 class SampleTally:
@@ -126,6 +137,7 @@ def summarise(
         first_acc_g=tally.first_acc_g,
         warnings=[
             *header.notices,
+            *([_SIGN_NOTICES[header.acc_sign]] if header.acc_sign in _SIGN_NOTICES else []),
             *findings.notices,
             *_damage_notices(findings),
             *_gap_notices(gaps_s, idle_sleep_s, duration_s),
@@ -141,6 +153,7 @@ def summarise(
         idle_sleep_s=idle_sleep_s,
         damaged_blocks=findings.damaged_blocks,
         clipped_share=tally.clipped / timeline.samples,
+        handedness_known=header.acc_sign != "unknown",
     )
 
 

@@ -7,13 +7,18 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from gaitlens.tables.zones import ZONE_NAME, offset_at_local_time, parse_utc_offset, parse_zone
+
 DateOrder = Literal["dmy", "mdy"]
 
 _TIME = re.compile(
     r"(?:^|(?<=[\sT_]))(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,:_](?P<fraction>\d{1,9}))?)?"
-    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?\s?[+-]\d\d?(?::?\d\d)?)?$",
+    r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?\s?[+-]\d\d?(?::?\d\d)?)?"
+    rf"(?:\s*[\[(]?(?P<zone_name>{ZONE_NAME})[\])]?)?$",
     re.IGNORECASE | re.ASCII,
 )
+_DOTTED_TIME = re.compile(r"(?<=\dT\d\d)\.(\d\d)\.(?=\d\d)")
+_FIRST_DAY = date(1970, 1, 1)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _MONTH_NAMES = (
@@ -43,7 +48,7 @@ class Moment:
 
 def parse_moment(text: str, order: DateOrder) -> Moment | None:
     """None where the text is neither. `order` matters only where the year comes last and the month is a number."""
-    text = " ".join(text.split())
+    text = _DOTTED_TIME.sub(r":\1:", " ".join(text.split()))
     time = _TIME.search(text)
     date_text = text[: time.start()].rstrip(" ,T_") if time else text
     day = _parse_date(date_text, order) if date_text else None
@@ -55,16 +60,11 @@ def parse_moment(text: str, order: DateOrder) -> Moment | None:
     if time["half"]:
         hour = hour % 12 + 12 * (time["half"][0] in "pP")
     fraction = float(f"0.{time['fraction'] or 0}")
-    return Moment(day, hour * 3600 + minute * 60 + second + fraction, parse_utc_offset(time["zone"] or ""))
-
-
-def parse_utc_offset(text: str) -> int | None:
-    """Seconds east of Greenwich, from such as Z, GMT -04 or +05:30."""
-    found = re.fullmatch(r"(Z|UTC|GMT)?\s*(?:([+-]?)\s*(\d\d?)(?::?(\d\d))?)?", text.strip(), re.IGNORECASE | re.ASCII)
-    if not found or not (found[1] or found[2]):
-        return None
-    offset_s = int(found[3] or 0) * 3600 + int(found[4] or 0) * 60
-    return None if offset_s > 15 * 3600 else -offset_s if found[2] == "-" else offset_s
+    time_of_day_s = hour * 3600 + minute * 60 + second + fraction
+    offset_s = parse_utc_offset(time["zone"] or "")
+    if offset_s is None and day and time["zone_name"]:
+        offset_s = offset_at_local_time(parse_zone(time["zone_name"]), (day - _FIRST_DAY).days * 86_400 + time_of_day_s)
+    return Moment(day, time_of_day_s, offset_s)
 
 
 def proven_orders(cells: Iterable[str]) -> set[DateOrder]:

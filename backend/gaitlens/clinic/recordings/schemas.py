@@ -58,6 +58,7 @@ class UploadOptions(Form):
     acc_unit: Literal["g", "mg", "m/s2"] | None = None
     gyr_unit: Literal["deg/s", "rad/s"] | None = None
     time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    acc_sign: Literal["standard", "reversed"] | None = None
 
 
 class NewRecording(UploadOptions):

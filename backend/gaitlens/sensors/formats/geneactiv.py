@@ -3,7 +3,9 @@
 import binascii
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
+from statistics import mode
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +14,11 @@ from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.decoded import Chunk, Decoder, Findings, Header, with_neighbours
 from gaitlens.sensors.formats.gt3x_log import unpack_12_bit
 from gaitlens.sensors.limits import check_rate
+from gaitlens.sensors.rates import contradicted_rate
 from gaitlens.sensors.summary import EPOCH
-from gaitlens.tables.dates import parse_utc_offset
 from gaitlens.tables.numbers import parse_number
 from gaitlens.tables.source import Source, corrupt_archive
+from gaitlens.tables.zones import parse_utc_offset
 
 _SAMPLES, _SAMPLE_BYTES = 300, 6
 _PAGE_MARK = b"Recorded Data"
@@ -42,15 +45,42 @@ def is_geneactiv(head: bytes) -> bool:
     return b"Device Identity" in head[:100] or bool(_PAGE_HEAD.search(head))
 
 
+def _page_fields(head: re.Match[bytes]) -> tuple[int, float, float]:
+    """Its sequence number, time and rate. Raises ValueError where they are damaged."""
+    sequence, year, month, day, hour, minute, second, milliseconds = map(int, head.groups()[:8])
+    time_s = (datetime(year, month, day, hour, minute, second) - EPOCH).total_seconds() + milliseconds / 1000
+    return sequence, time_s, float(head[9].replace(b",", b"."))
+
+
+def _rates_of_pages(pages: list[bytes], header_hz: float) -> tuple[float, float]:
+    """The rate that the first pages state, and the one to believe, which their times have the last word on."""
+    fields = []
+    for page in pages:
+        with suppress(ValueError):
+            if head := _PAGE_HEAD.search(page, 0, 600):
+                fields.append(_page_fields(head))
+    if not fields:
+        return header_hz, header_hz
+    sequences, times_s, rates_hz = np.array(fields).T
+    stated_hz = float(mode(rates_hz)) or header_hz
+    lasts_s = np.diff(times_s)[np.diff(sequences) == 1]
+    if len(lasts_s) < 3 or not (page_s := float(np.median(lasts_s))) > 0:
+        return stated_hz, stated_hz
+    borne_out = (rate_hz for rate_hz in (stated_hz, header_hz) if abs(rate_hz * page_s / _SAMPLES - 1) <= _RATE_SLACK)
+    return stated_hz, next(borne_out, round(_SAMPLES / page_s, 1))
+
+
 class Geneactiv(Decoder):
     def __init__(self, source: Source) -> None:
         self._source = source
-        text = source.head(2**14).partition(_PAGE_MARK)[0].decode("latin-1")
+        header_text, *first_pages = source.head(2**16).split(_PAGE_MARK)
+        text = header_text.decode("latin-1")
         lines = (line.partition(":") for line in text.splitlines())
         self._fields = {key.strip().casefold(): value.strip("\0 ") for key, _, value in lines}
         gains = [self._number(f"{axis} gain") for axis in "xyz"]
         offsets = [self._number(f"{axis} offset") for axis in "xyz"]
-        self._nominal_hz = self._number("measurement frequency")
+        header_hz = self._number("measurement frequency")
+        self._pages_hz, self._nominal_hz = _rates_of_pages(first_pages, header_hz)
         # Gains are hundredths of a count per g, near 25,600 on an 8 g device.
         if not (np.isfinite([*offsets, self._nominal_hz]).all() and all(5000 < gain < 250_000 for gain in gains)):
             raise InputError(
@@ -72,6 +102,7 @@ class Geneactiv(Decoder):
             utc_offset_s=parse_utc_offset(self._fields.get("time zone", "")),
             device="GENEActiv",
             range_g=float(limit[1]) if limit else 8.0,
+            notices=contradicted_rate(header_hz, self._nominal_hz, "pages"),
         )
 
     def chunks(self, findings: Findings) -> Iterator[Chunk]:
@@ -133,11 +164,10 @@ class Geneactiv(Decoder):
         cut = may_be_cut and 0 < count < _SAMPLES and not text.endswith(b"\n")
         if len(digits) != 2 * _SAMPLE_BYTES * _SAMPLES and not cut:
             return None
-        sequence, year, month, day, hour, minute, second, milliseconds = map(int, head.groups()[:8])
         try:
-            time_s = (datetime(year, month, day, hour, minute, second) - EPOCH).total_seconds() + milliseconds / 1000
+            sequence, time_s, rate_hz = _page_fields(head)
             samples = binascii.a2b_hex(digits[: 2 * _SAMPLE_BYTES * count])
-            same_rate = abs(float(head[9].replace(b",", b".")) / self._nominal_hz - 1) < _RATE_SLACK
+            same_rate = abs(rate_hz / self._pages_hz - 1) < _RATE_SLACK
         except ValueError:
             return None
         temperature = _TEMPERATURE.search(text, 0, head.end())

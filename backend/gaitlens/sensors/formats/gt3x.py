@@ -1,8 +1,7 @@
 """ActiGraph .gt3x, after ActiGraph's "GT3X File Format" (log.bin) and "NHANES GT3X File Format" (activity.bin)."""
 
-import json
 import math
-import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
@@ -11,11 +10,13 @@ from numpy.typing import NDArray
 
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.decoded import Chunk, Decoder, Findings, Header, all_zero, even_chunks
+from gaitlens.sensors.formats.gt3x_info import Info, actigraph_name, read_calibration
 from gaitlens.sensors.formats.gt3x_log import Records, read_records, unpack_12_bit
 from gaitlens.sensors.held import without_held_values
 from gaitlens.sensors.limits import check_rate
+from gaitlens.sensors.rates import contradicted_rate
 from gaitlens.sensors.recording import Samples
-from gaitlens.tables.source import Reading, Source, corrupt_archive
+from gaitlens.tables.source import Source, corrupt_archive
 
 _ACTIVITY, _EVENT, _PARAMETERS, _ACTIVITY2, _ACTIVITY3 = 0, 3, 21, 26, 27
 _ENTER_SLEEP = (0x05, 0x08)
@@ -23,8 +24,7 @@ _ENTER_SLEEP = (0x05, 0x08)
 _SCALE_KEY, _RATE_KEY = (0, 55), (1, 10)
 _COUNTS_PER_G = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0, "TAS": 256.0}
 _RANGE_G = {341.0: 6.0, 256.0: 8.0}
-_TICKS_AT_1970 = 621_355_968_000_000_000
-_SMALL_FILE_BYTES = 2**16
+_HEAD_BYTES = 2**16
 
 
 def is_gt3x(members: Mapping[str, Source]) -> bool:
@@ -34,13 +34,14 @@ def is_gt3x(members: Mapping[str, Source]) -> bool:
 class Gt3x(Decoder):
     def __init__(self, members: Mapping[str, Source]) -> None:
         self._members = members
-        self._info = _read_info(members)
+        self._info = Info(members)
         parameters = _read_parameters(members["log.bin"]) if "log.bin" in members else {}
-        rate_hz = self._number("sample rate") or parameters.get(_RATE_KEY)
+        stated_hz = self._info.number("sample rate") or parameters.get(_RATE_KEY)
+        rate_hz = (_samples_per_record(members["log.bin"]) if "log.bin" in members else None) or stated_hz
         self._scale = (
             _decode_float(parameters.get(_SCALE_KEY, 0))
-            or self._number("acceleration scale")
-            or _COUNTS_PER_G.get(self._info.get("serial number", "")[:3], 0 if "log.bin" in members else 341.0)
+            or self._info.number("acceleration scale")
+            or _COUNTS_PER_G.get(self._info.model, 0 if "log.bin" in members else 341.0)
         )
         if not rate_hz or not self._scale > 0:
             raise InputError(
@@ -50,19 +51,20 @@ class Gt3x(Decoder):
             )
         check_rate(rate_hz)
         self._rate = round(rate_hz)
-        self._calibration = _read_calibration(members, self._rate)
-        notices = []
-        if not self._info:
+        self._calibration = read_calibration(members, self._rate)
+        notices = list(contradicted_rate(stated_hz or rate_hz, rate_hz, "records"))
+        if not self._info.fields:
             notices.append(Notice("file_cut", "The file's description is lost, and with it the time zone and end."))
-        zone = re.fullmatch(r"([+-]?)(\d\d?):(\d\d):\d\d", self._info.get("timezone", ""))
+        offset_s = self._info.utc_offset_s
         self.header = Header(
             format="actigraph-gt3x",
             rate_hz=float(self._rate),
             nominal_rate_hz=float(self._rate),
-            dated="log.bin" in members or self._time_s("start date") is not None,
-            utc_offset_s=int(f"{zone[1]}1") * (int(zone[2]) * 3600 + int(zone[3]) * 60) if zone else None,
-            device=f"ActiGraph {self._info.get('device type', '')}".strip(),
-            range_g=self._number("acceleration max") or _RANGE_G.get(self._scale),
+            dated="log.bin" in members or self._info.time_s("start date") is not None,
+            utc_offset_s=offset_s,
+            clock_shift_s=(offset_s or 0) if self._info.stamps_are_utc else 0,
+            device=actigraph_name(self._info.text("device type")),
+            range_g=self._info.number("acceleration max") or _RANGE_G.get(self._scale),
             notices=tuple(notices),
         )
 
@@ -95,14 +97,14 @@ class Gt3x(Decoder):
                 "no_raw_data",
                 "The ActiGraph file holds no raw acceleration, at most epoch counts. Record with raw data switched on.",
             )
-        ends_s = [end_s for key in ("last sample time", "stop date") if (end_s := self._time_s(key))]
-        if self._time_s("last sample time"):
+        ends_s = [end_s for key in ("last sample time", "stop date") if (end_s := self._info.time_s(key))]
+        if self._info.time_s("last sample time"):
             findings.end_s = min(ends_s)
 
     def _decode(self, records: Records, chosen: NDArray[np.intp], findings: Findings) -> Iterator[Chunk]:
         """Records of one type and size, for consecutive seconds."""
         _, kind, start_s, size = records.headers[chosen[0]].tolist()
-        per_record = size // 6 if kind == _ACTIVITY2 else size * 2 // 9
+        per_record = _sample_count(kind, size)
         if not 0 < per_record <= self._rate:
             findings.damaged_blocks += len(chosen)
             return
@@ -120,7 +122,7 @@ class Gt3x(Decoder):
             yield Chunk(times_s[~missing], acc_g[~missing])
 
     def _continuous_chunks(self, findings: Findings) -> Iterator[Chunk]:
-        start_s, done, rest = self._time_s("start date") or 0.0, 0, b""
+        start_s, done, rest = self._info.time_s("start date") or 0.0, 0, b""
         findings.start_s = start_s
         pieces = self._members["activity.bin"].pieces(findings.reading)
         while (piece := next(pieces, b"")) or len(rest) >= 5:
@@ -148,19 +150,6 @@ class Gt3x(Decoder):
         offset, g_per_count = self._calibration
         return (counts - offset) @ g_per_count
 
-    def _number(self, key: str) -> float | None:
-        try:
-            number = float(self._info.get(key, "").replace(",", "."))
-        except ValueError:
-            return None
-        return number if math.isfinite(number) else None
-
-    def _time_s(self, key: str) -> float | None:
-        ticks = self._info.get(key, "")
-        if not re.fullmatch(r"6\d{17}", ticks, re.ASCII):
-            return None
-        return (int(ticks) - _TICKS_AT_1970) / 10**7
-
 
 def _stray_seconds(times_s: NDArray[np.int64]) -> NDArray[np.bool_]:
     """Records that are ahead of both neighbours, and would make all that follow look late."""
@@ -169,24 +158,23 @@ def _stray_seconds(times_s: NDArray[np.int64]) -> NDArray[np.bool_]:
     return stray
 
 
-def _read_small(source: Source) -> str:
-    """Empty where the file is not intact."""
-    reading, content = Reading(), b""
-    for piece in source.pieces(reading):
-        content += piece
-        if len(content) > _SMALL_FILE_BYTES:
-            return ""
-    return "" if reading.cut or reading.corrupt else content.decode("utf-8-sig", errors="replace")
+def _sample_count(kind: int, size: int) -> int:
+    return size // 6 if kind == _ACTIVITY2 else size * 2 // 9
 
 
-def _read_info(members: Mapping[str, Source]) -> dict[str, str]:
-    text = _read_small(members["info.txt"]) if "info.txt" in members else ""
-    fields = (line.partition(":") for line in text.splitlines())
-    return {key.strip().casefold(): value.strip() for key, colon, value in fields if colon}
+def _samples_per_record(log: Source) -> int | None:
+    """A record holds one second, so this is the rate. None unless nearly all of the first records agree."""
+    counts = Counter(
+        _sample_count(kind, size)
+        for records in read_records([log.head(_HEAD_BYTES)], Findings())
+        for _, kind, _, size in records.headers.tolist()
+        if kind in (_ACTIVITY, _ACTIVITY2, _ACTIVITY3) and size > 1
+    )
+    return next((count for count, times in counts.items() if times >= max(5, 0.9 * counts.total())), None)
 
 
 def _read_parameters(log: Source) -> dict[tuple[int, int], int]:
-    for records in read_records([log.head(_SMALL_FILE_BYTES)], Findings()):
+    for records in read_records([log.head(_HEAD_BYTES)], Findings()):
         for index in np.flatnonzero((records.headers["type"] == _PARAMETERS) & (records.headers["size"] >= 8)):
             payload = records.payloads(np.array([index]), int(records.headers["size"][index]) // 8 * 8)
             return {(space, key): value for space, key, value in payload[0].view("<u2,<u2,<u4").tolist()}
@@ -198,26 +186,3 @@ def _decode_float(code: int) -> float:
     encoded = code.to_bytes(4, "little")
     fraction = int.from_bytes(encoded[:3], "little", signed=True) / 2**23
     return math.ldexp(fraction, int.from_bytes(encoded[3:], signed=True))
-
-
-def _read_calibration(members: Mapping[str, Source], rate_hz: int) -> tuple[Samples, Samples] | None:
-    """Offset and matrix for devices that store raw counts. None where the device has applied its own calibration."""
-    if "calibration.json" not in members:
-        return None
-    try:
-        stored = json.loads(_read_small(members["calibration.json"]))
-        if str(stored.get("isCalibrated", True)).casefold() == "true":
-            return None
-        if int(stored["calibrationMethod"]) != 2:
-            raise ValueError
-        # Counts are an offset plus a symmetric matrix, in hundredths of a count per g, times acceleration.
-        offset = np.array([float(stored[f"offset{axis}_{rate_hz}"]) for axis in "XYZ"], np.float32)
-        pairs = [["".join(sorted(row + column)) for column in "XYZ"] for row in "XYZ"]
-        matrix = np.array([[float(stored[f"sensitivity{pair}_{rate_hz}"]) / 100 for pair in row] for row in pairs])
-        return offset, np.linalg.inv(matrix).astype(np.float32)
-    except (ValueError, KeyError, AttributeError, TypeError):
-        raise InputError(
-            "unknown_calibration",
-            "The ActiGraph file's samples need a calibration that is damaged or of an unknown kind. "
-            "Export raw CSV from ActiLife or CentrePoint and use that.",
-        ) from None

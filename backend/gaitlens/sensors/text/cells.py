@@ -24,7 +24,7 @@ _PYTHON_BYTES = 2**14
 """A stretch this short is not worth splitting further to give part of it to Arrow."""
 _LONGEST_LINE_BYTES = 2**20
 _MOST_BARREN_BYTES = 2**25
-_LONGEST_TEXT = 64
+_LONGEST_TEXT = 96
 _THREADS = 3
 
 _Item = TypeVar("_Item")

@@ -25,7 +25,6 @@ from gaitlens.sensors.text.units import (
 )
 
 _LARGEST_VALUE = 1e9
-IOS_SIGN = Notice("sign_reversed", "iOS stores acceleration with the opposite sign, which was turned back.", "info")
 _REBUILT = Notice(
     "gravity_restored", "Gravity was put back into the acceleration from the sensor's orientation.", "info"
 )
@@ -167,9 +166,9 @@ class TextDecoder(Decoder):
         if self._maker.format in ("sensor-logger", "phyphox") and _is_gravity_alone(acc_g):
             raise no_gravity()
         # Only on iOS, and only with its own sign, does Sensor Logger write g.
-        acc_reversed = self._maker.format == "sensor-logger" and acc_unit == "g"
-        notices += [IOS_SIGN] * acc_reversed + [_REBUILT] * bool({"quat", "euler"} & set(self._columns))
-        self.header = replace(self.header, acc_reversed=acc_reversed, notices=(*self.header.notices, *notices))
+        sign = "reversed" if self._maker.format == "sensor-logger" and acc_unit == "g" else self._maker.acc_sign
+        notices += [_REBUILT] * bool({"quat", "euler"} & set(self._columns))
+        self.header = replace(self.header, acc_sign=sign, notices=(*self.header.notices, *notices))
 
 
 def _is_gravity_alone(acc_g: Values) -> bool:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gaitlens.sensors.decoded import AccSign
 from gaitlens.sensors.text.columns import Names, epoch_counts, named, read_names
 from gaitlens.sensors.text.head import Head
 from gaitlens.sensors.text.stamps import moment_s
-from gaitlens.tables.dates import DateOrder, parse_moment, parse_utc_offset, proven_orders
+from gaitlens.tables.dates import DateOrder, parse_moment, proven_orders
 from gaitlens.tables.numbers import parse_number
 from gaitlens.tables.table import normalise_header
+from gaitlens.tables.zones import parse_utc_offset
 
 _ACC = ["acc_x", "acc_y", "acc_z"]
 _GYR = ["gyr_x", "gyr_y", "gyr_z"]
@@ -39,6 +41,7 @@ class Maker:
     gyr_unit: str | None = None
     holds_last_value: bool = False
     always_has_gravity: bool = False
+    acc_sign: AccSign = "standard"
 
 
 def recognise(head: Head) -> Maker:

@@ -4,20 +4,19 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.decoded import Decoder, Findings, Header
 from gaitlens.sensors.recording import ReadOptions
 from gaitlens.sensors.text.alongside import Alongside
 from gaitlens.sensors.text.columns import no_gravity
-from gaitlens.sensors.text.decoder import IOS_SIGN, TextDecoder
+from gaitlens.sensors.text.decoder import TextDecoder
 from gaitlens.sensors.text.stamps import moment_s
 from gaitlens.sensors.text.timed_table import NamedTable
 from gaitlens.tables import normalise_header, read_table
 from gaitlens.tables.dates import parse_moment
 from gaitlens.tables.source import Source, base_name
+from gaitlens.tables.zones import offset_at_unix_time, parse_zone
 
 _ACCELEROMETERS = (
     "totalacceleration",
@@ -58,24 +57,26 @@ def open_phone_export(members: list[Source], options: ReadOptions) -> Decoder | 
         raise no_gravity()
     decoder = TextDecoder(next(iter(tables.values())), options, "trunk", gravity, _beside(files, _GYROSCOPES))
     if app == "sensor-logger":
-        decoder.header = _with_metadata(decoder, next(iter(_small_table(files.get("metadata"))), {}))
+        decoder.header = _with_metadata(decoder, next(iter(_small_table(files.get("metadata"))), {}), bool(gravity))
     else:
         decoder.header = _with_events(decoder.header, _small_table(files.get("time")))
     return decoder
 
 
-def _with_metadata(decoder: Decoder, metadata: Mapping[str, str]) -> Header:
-    header = decoder.header
-    is_ios = metadata.get("platform", "").casefold() == "ios"
-    if is_ios and metadata.get("standardisation", "").casefold() != "true" and not header.acc_reversed:
-        header = replace(header, acc_reversed=True, notices=(*header.notices, IOS_SIGN))
+def _with_metadata(decoder: Decoder, metadata: Mapping[str, str], gravity_apart: bool) -> Header:
+    header, platform = decoder.header, metadata.get("platform", "").casefold()
+    if platform == "android" or metadata.get("standardisation", "").casefold() == "true":
+        header = replace(header, acc_sign="standard")
+    elif platform == "ios":
+        header = replace(header, acc_sign="reversed")
+    elif gravity_apart:
+        # Both platforms write these two files in m/s². Any other gives its platform away by its unit.
+        header = replace(header, acc_sign="unknown")
     findings = Findings()
     next(decoder.chunks(findings), None)
-    if header.dated and findings.start_s is not None:
-        with suppress(KeyError, ValueError, OSError, OverflowError):
-            offset = datetime.fromtimestamp(findings.start_s, ZoneInfo(metadata["recordingtimezone"])).utcoffset()
-            offset_s = round(offset.total_seconds()) if offset else 0
-            header = replace(header, utc_offset_s=offset_s, clock_shift_s=offset_s)
+    offset_s = offset_at_unix_time(parse_zone(metadata.get("recordingtimezone", "")), findings.start_s or 0)
+    if header.dated and offset_s is not None:
+        header = replace(header, utc_offset_s=offset_s, clock_shift_s=offset_s)
     return header
 
 
