@@ -11,14 +11,14 @@ from gaitlens.simulation.trunk import Walker
 
 Condition = Literal["healthy", "back", "hip", "knee", "disc"]
 
-# What one unit of severity does to speed (m/s), variability, smoothness and limp. Back pain follows the "tight" control
-# of Zheng et al. 2022. The sizes are invented.
-_EFFECTS: dict[Condition, tuple[float, float, float, float]] = {
-    "healthy": (0.0, 0.0, 0.0, 0.0),
-    "back": (-0.09, -0.005, -0.17, 0.0),
-    "hip": (-0.13, 0.003, -0.04, 0.10),
-    "knee": (-0.16, 0.005, -0.06, 0.06),
-    "disc": (-0.12, 0.004, -0.02, 0.10),
+# What one unit of severity does to speed (m/s), variability, smoothness, limp and guarding. Back pain follows the
+# "tight" control of Zheng et al. 2022. The sizes are invented.
+_EFFECTS: dict[Condition, tuple[float, float, float, float, float]] = {
+    "healthy": (0.0, 0.0, 0.0, 0.0, 0.0),
+    "back": (-0.04, -0.004, 0.0, 0.0, 0.3),
+    "hip": (-0.13, 0.003, -0.04, 0.10, 0.0),
+    "knee": (-0.16, 0.005, -0.06, 0.06, 0.0),
+    "disc": (-0.12, 0.004, -0.02, 0.10, 0.0),
 }
 
 
@@ -39,14 +39,15 @@ def draw_person(condition: Condition, seed: int) -> Person:
     female = rng.random() < 0.55
     height_cm = round(rng.normal(166 if female else 179, 6))
     severity = 0.0 if condition == "healthy" else max(0.0, rng.normal(1, 0.6))
-    usual = np.array([1.25, 0.026, 0.75, 0.04]) + rng.normal(0, [0.13, 0.005, 0.08, 0.06])
-    gait = np.clip(usual + severity * np.array(_EFFECTS[condition]), [0.6, 0.01, 0.1, 0], [1.7, 0.08, 1, 0.8])
-    speed_mps, variability, smoothness, limp = gait.tolist()
+    usual = np.array([*rng.normal([1.25, 0.026, 0.75, 0.04], [0.13, 0.005, 0.08, 0.06]), 0.0])
+    gait = np.clip(usual + severity * np.array(_EFFECTS[condition]), [0.6, 0.01, 0.1, 0, 0], [1.7, 0.08, 1, 0.8, 1])
+    speed_mps, variability, smoothness, limp, guarding = gait.tolist()
     walker = Walker(
         height_cm=height_cm,
         speed_mps=speed_mps,
         variability=variability,
         smoothness=smoothness,
+        guarding=guarding,
         limp=limp,
         affected_side=SIDES[rng.integers(2)],
     )

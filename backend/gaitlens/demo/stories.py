@@ -80,7 +80,7 @@ def _operated(
 
 
 def _improved() -> Story:
-    walker = Walker(height_cm=167, speed_mps=0.98, variability=0.018, smoothness=0.42)
+    walker = Walker(height_cm=167, speed_mps=0.98, variability=0.018, guarding=0.6)
     before = Person(
         seed=101,
         age_years=64,
@@ -90,7 +90,7 @@ def _improved() -> Story:
         habits=Habits(walk_s=16, sit_s=330),
         severity=1.3,
     )
-    walker = replace(walker, speed_mps=1.17, variability=0.025, smoothness=0.68)
+    walker = replace(walker, speed_mps=1.17, variability=0.025, guarding=0.1)
     after = replace(before, seed=111, walker=walker, habits=Habits(walk_s=22, sit_s=190), severity=0.45)
     history = {"levels_affected": 2, "symptom_duration_months": 30, "earlier_spinal_surgeries": 0, "smoker": False}
     return _operated(

@@ -31,6 +31,8 @@ class Walker:
     """Coefficient of variation of stride time and of stride length."""
     smoothness: float = 0.7
     """From 0, hard landings and much irregular movement, to 1."""
+    guarding: float = 0.0
+    """From 0 to 1: a trunk held stiff, which passes each landing on and leaves little room for irregular movement."""
     limp: float = 0.0
     """From 0 to 1. At 1 the step onto the affected leg takes 25% longer than the mean and the other 25% less."""
     affected_side: Side = "left"
@@ -123,9 +125,8 @@ def simulate_trunk_walk(
     acc, gyr = _body_motion(walker, steps, landings, step_s, double_support)
     acc *= size[:, None] ** [2, 0.5, 1]
     gyr *= size[:, None]
-    acc += (
-        _irregular_motion(rng, len(time_s), rate_hz) * (0.08 + 0.6 * (1 - walker.smoothness)) * size[:, None] * step_m
-    )
+    irregularity = (0.08 + 0.6 * (1 - walker.smoothness)) * (1 - 0.8 * walker.guarding)
+    acc += _irregular_motion(rng, len(time_s), rate_hz) * irregularity * size[:, None] * step_m
 
     turning = np.diff(np.pad(in_turn, 1))
     turns_s = [(float(a), float(b)) for a, b in zip(strikes_s[turning > 0], strikes_s[turning < 0], strict=True)]
@@ -184,7 +185,7 @@ def _body_motion(
     vaulted_m = 0.8 * np.sqrt(step_s / 0.55) * step_m
     rise_m = leg_m - np.sqrt(leg_m**2 - min(vaulted_m / 2, 0.8 * leg_m) ** 2)
     bounce = rise_m / 2 * (2 * np.pi / step_s) ** 2
-    jolt = (1.2 + 1.6 * walker.speed_mps) * (1.6 - walker.smoothness)
+    jolt = (1.2 + 1.6 * walker.speed_mps) * (1.6 - walker.smoothness + 0.5 * walker.guarding)
     after_s = (_PHASES + 0.3) % 1 * step_s - 0.3 * step_s
 
     def pulse(at_s: float, width_s: float) -> Array:
@@ -208,6 +209,8 @@ def _body_motion(
     surge = 0.6 + 1.5 * step_m**2
     forward = -surge * np.sin(step_angle) + 0.5 * landing * overtones(pulse(-0.01, 0.03) - pulse(0.06, 0.03))
     right = -(0.6 + 0.3 * walker.limp) * np.sin(stride_angle - 0.3) - 0.5 * jolt * on_right * impact
+    # Braced to one side, the trunk is pushed that way at every step, whichever foot lands.
+    right += 0.35 * walker.guarding * np.cos(step_angle)
     yaw = -(12 + 14 * walker.speed_mps) * np.sin(stride_angle - 0.2)
     roll = -25 * walker.speed_mps * on_right * np.interp(landings, _PHASES, pulse(0.06, 0.045), period=1)
     roll += 6 * walker.speed_mps * np.sin(stride_angle - 0.6)

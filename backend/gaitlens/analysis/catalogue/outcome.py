@@ -39,3 +39,8 @@ class Outcome:
     def text(self, value: float, *, signed: bool = False) -> str:
         """The rounded value with its unit."""
         return f"{self.number(value, signed=signed)} {self.unit}".rstrip()
+
+
+def without_side(key: str) -> str:
+    """The key of the outcome that `of_side` was called on."""
+    return key.removeprefix("left_").removeprefix("right_")

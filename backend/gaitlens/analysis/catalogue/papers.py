@@ -1,9 +1,10 @@
 """What an outcome went with in the paper that ranked it: findings about groups, in other people's cohorts."""
 
+from gaitlens.analysis.catalogue.outcome import without_side
 from gaitlens.common import Protocol
 
 # Zheng et al. 2022, Figs 5 and 6: the ten outcomes above the line, with their direction in the high-CSI group.
-_WITH_HIGH_CSI = {
+WITH_HIGH_CSI = {
     "harmonicity_v": "Lower",
     "stride_frequency_sd_ml_hz": "Lower",
     "stride_frequency_sd_ap_hz": "Lower",
@@ -33,7 +34,7 @@ _RANKS = ("first", "second", "third", "fourth", "fifth")
 
 _CSI_FINDINGS = {
     key: f"{direction} with a high CSI, in the daily life of people with back pain (Zheng et al. 2022)."
-    for key, direction in _WITH_HIGH_CSI.items()
+    for key, direction in WITH_HIGH_CSI.items()
 }
 _SPELL_FINDINGS = dict.fromkeys(
     ("active_spell_s", "inactive_spell_s"), "Longer with a high CSI in people with back pain (Zheng 2024, chapter 5)."
@@ -59,4 +60,4 @@ FINDINGS: dict[Protocol, dict[str, str]] = {
 
 def paper_finding(protocol: Protocol, key: str) -> str:
     """One line; empty where no paper ranked this outcome for this sensor."""
-    return FINDINGS[protocol].get(key.removeprefix("left_").removeprefix("right_"), "")
+    return FINDINGS[protocol].get(without_side(key), "")
