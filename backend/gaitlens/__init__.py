@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from gaitlens.learning.plan import Plan
     from gaitlens.learning.training import train
     from gaitlens.problems import InputError
+    from gaitlens.reference.standing import Standing, compare_with_healthy
     from gaitlens.sensors.open import open_recording
     from gaitlens.sensors.recording import AmbiguousInput, ReadOptions
 
@@ -30,10 +31,12 @@ __all__ = [
     "ReadOptions",
     "Result",
     "Settings",
+    "Standing",
     "Subject",
     "WearCorrection",
     "__version__",
     "analyze",
+    "compare_with_healthy",
     "describe",
     "dump_model",
     "load_model",
@@ -53,6 +56,7 @@ _HOMES = {
     "learning.plan": ("Plan",),
     "learning.training": ("train",),
     "problems": ("InputError",),
+    "reference.standing": ("Standing", "compare_with_healthy"),
     "sensors.open": ("open_recording",),
     "sensors.recording": ("AmbiguousInput", "ReadOptions"),
 }

@@ -122,3 +122,19 @@ def test_the_progress_bar_goes_to_the_terminal_and_not_into_the_json(walk):
         assert json.loads(child.stdout.read())["protocol"] == "walk-test"
     os.close(screen)
     assert walk.name.encode() in shown
+
+
+def test_a_slow_walk_stands_out_against_healthy_people_of_its_age_and_sex(tmp_path):
+    slow = simulate_trunk_walk(Walker(speed_mps=0.5), 30).write_csv(tmp_path / "slow.csv")
+    (line,) = lines(run(slow, *WALK_TEST, "--age", 65, "--sex", "male", "--json"))
+    reference = line["reference"]
+    assert (reference["name"], reference["unusual"]) == ("Healthy men aged 65", True)
+    shares = [each["shap"] for each in reference["contributions"]]
+    assert shares == sorted(shares, reverse=True)
+    assert reference["base_value"] + sum(shares) == pytest.approx(reference["deviation"])
+    speed = reference["outcomes"]["walking_speed_mps"]
+    assert line["outcomes"]["walking_speed_mps"] < speed["low"] < speed["expected"] < speed["high"]
+    printed = run(slow, *WALK_TEST).stdout
+    assert "of healthy adults, from" in printed
+    assert "could not be matched for age and sex" in printed
+    assert lines(run(slow, *WALK_TEST, "--age", 650, "--json"))[0]["error"]["code"] == "invalid_age"

@@ -9,11 +9,14 @@ from rich.table import Table
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, describe
 from gaitlens.analysis.result import Result
+from gaitlens.reference.deviation import LIMIT
+from gaitlens.reference.sentences import range_text
+from gaitlens.reference.standing import Standing
 
 _LEVEL_STYLES = {"info": "dim", "caution": "yellow", "serious": "bold red"}
 
 
-def print_result(name: str, result: Result, *, events: bool = False) -> None:
+def print_result(name: str, result: Result, standing: Standing, *, events: bool = False) -> None:
     # File names and messages are text, never markup.
     console = Console(markup=False, highlight=False, emoji=False)
     recording = result.recording
@@ -26,7 +29,16 @@ def print_result(name: str, result: Result, *, events: bool = False) -> None:
     if result.trust.speed_source:
         console.print(f"Speed: {result.trust.speed_source}")
 
-    _print_table(console, ("Domain", "Outcome", "Value"), _outcome_rows(result))
+    reference = standing.reference
+    if standing.deviation is not None:
+        console.print(standing.sentence, style="bold")
+        verdict = "unusual" if standing.unusual else "not unusual"
+        console.print(f"{reference.name}: deviation {standing.deviation:.1f}, {verdict} (the limit is {LIMIT:g}).")
+    for note in (*reference.context.values(), *reference.notes):
+        console.print(note, style="dim")
+
+    headers = ("Domain", "Outcome", "Value", "Healthy range")[: 4 if standing.z else 3]
+    _print_table(console, headers, (row[: len(headers)] for row in _outcome_rows(result, standing)))
     _print_reasons(console, "* Less certain", result.uncertain)
     _print_reasons(console, "Withheld", result.withheld)
     days = [
@@ -39,13 +51,14 @@ def print_result(name: str, result: Result, *, events: bool = False) -> None:
     console.print()
 
 
-def _outcome_rows(result: Result) -> list[tuple[str, ...]]:
-    domains: dict[str, list[tuple[str, str]]] = defaultdict(list)
+def _outcome_rows(result: Result, standing: Standing) -> list[tuple[str, ...]]:
+    domains: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
     headline = [key for key in HEADLINE_KEYS[result.protocol] if key in result.outcomes]
     for key in dict.fromkeys([*headline, *result.outcomes]):
         outcome = describe(key)
         value = outcome.text(result.outcomes[key]) + (" *" if key in result.uncertain else "")
-        domains["Headline" if key in headline else outcome.domain].append((outcome.label, value))
+        usual = range_text(key, standing.reference.ranges[key]) if key in standing.z else ""
+        domains["Headline" if key in headline else outcome.domain].append((outcome.label, value, usual))
     return [("" if index else domain, *row) for domain, rows in domains.items() for index, row in enumerate(rows)]
 
 

@@ -17,6 +17,8 @@ from gaitlens.cli.read_flags import with_read_flags
 from gaitlens.cli.result_tables import print_result
 from gaitlens.common import SIDES, Json, Protocol, Side, Span
 from gaitlens.problems import InputError
+from gaitlens.reference.healthy import Demographics
+from gaitlens.reference.standing import compare_with_healthy
 
 Source = Path | dict[Side, Path]
 
@@ -33,12 +35,19 @@ class SideName(StrEnum):
     RIGHT = "right"
 
 
+class SexName(StrEnum):
+    FEMALE = "female"
+    MALE = "male"
+
+
 @with_read_flags
 def analyze(
     files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", help="Recordings, each on its own.")] = None,
     *,
     protocol: Annotated[ProtocolName, typer.Option(help="Where the sensor was worn, and for what.")],
     height_cm: Annotated[float, typer.Option(help="The patient's height.")],
+    age: Annotated[float | None, typer.Option(metavar="YEARS", help="Narrows the ranges of healthy people.")] = None,
+    sex: Annotated[SexName | None, typer.Option(case_sensitive=False, help="Narrows those ranges too.")] = None,
     sensor_height_cm: Annotated[float | None, typer.Option(help="From the floor to the sensor, standing.")] = None,
     course_m: Annotated[float | None, typer.Option(help="One length of the walking course.")] = None,
     left: Annotated[Path | None, typer.Option(metavar="FILE", help="The left shank's recording.")] = None,
@@ -70,6 +79,7 @@ def analyze(
     else:
         _refuse(protocol, {"--worn": worn, "--not-worn": not_worn})
     try:
+        person = Demographics(age_years=age, sex=sex and sex.value, height_cm=height_cm)
         settings = Settings(
             height_cm=height_cm,
             sensor_height_cm=sensor_height_cm,
@@ -95,10 +105,12 @@ def analyze(
             _report_error(source, error, as_json)
             failed = True
             continue
+        standing = compare_with_healthy(result, **vars(person))
         if as_json:
-            print(json.dumps(_json_line(result, events, detail), allow_nan=False), flush=True)
+            line = _json_line(result, events, detail) | {"reference": standing.to_json()}
+            print(json.dumps(line, allow_nan=False), flush=True)
         else:
-            print_result(_name(source), result, events=events)
+            print_result(_name(source), result, standing, events=events)
     if failed:
         raise typer.Exit(1)
 

@@ -1,0 +1,94 @@
+"""Any group of people as a reference. It is kept as aggregates, so it can leave the clinic without anyone's row."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import fmean, stdev
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+from scipy.special import stdtrit
+
+from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
+from gaitlens.analysis.conditions import Conditions, differences
+from gaitlens.reference.ranges import Z_95, Reference, ReferenceRange, Scale, scale_of, to_scale
+
+FEWEST_PEOPLE = 6
+"""In a group. One fewer remain when a member is left out."""
+_SMALL_GROUP = 20
+_LEAST_AGE_SD_YEARS = 5
+
+
+class Spread(BaseModel):
+    """One outcome's mean and standard deviation, on its scale."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    people: Annotated[int, Field(ge=FEWEST_PEOPLE - 1)]
+    scale: Scale = "linear"
+    mean: float
+    sd: Annotated[float, Field(gt=0)]
+
+
+class GroupSummary(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    people: Annotated[int, Field(ge=0)]
+    conditions: Conditions
+    """How the group was measured."""
+    age_years: Spread | None = None
+    outcomes: dict[str, Spread]
+
+
+def summarise_group(
+    conditions: Conditions, people: Sequence[Mapping[str, float]], ages_years: Sequence[float] = ()
+) -> GroupSummary:
+    """From one set of outcomes for each person. An outcome that too few have, or all have alike, is left out."""
+    spreads = {
+        outcome.key: _spread([own[outcome.key] for own in people if outcome.key in own], scale_of(outcome.key))
+        for outcome in PROTOCOL_OUTCOMES[conditions.protocol]
+    }
+    return GroupSummary(
+        people=len(people),
+        conditions=conditions,
+        age_years=_spread(ages_years, "linear"),
+        outcomes={key: spread for key, spread in spreads.items() if spread},
+    )
+
+
+def _spread(values: Sequence[float], scale: Scale) -> Spread | None:
+    scaled = [to_scale(value, scale) for value in values]
+    if len(scaled) < FEWEST_PEOPLE - 1 or min(scaled) == max(scaled):
+        return None
+    mean = fmean(scaled)
+    return Spread(people=len(scaled), scale=scale, mean=mean, sd=stdev(scaled, mean))
+
+
+def group_reference(name: str, group: GroupSummary, measured: Conditions, age_years: float | None = None) -> Reference:
+    """The group's ranges, for the outcomes that a walk measured in this way may be compared on."""
+    unlike = differences(measured, group.conditions)
+    left_out = {key for each in unlike for key in each.withholds}
+    notes = [
+        f"{each.aspect.headline.capitalize()}: {each.aspect.text([measured])} here, and "
+        f"{each.aspect.text([group.conditions])} in the reference. {each.aspect.effect}"
+        for each in unlike
+    ]
+    if not group.outcomes:
+        notes.append(f"Too few of its people have a result: a reference needs {FEWEST_PEOPLE}.")
+    elif group.people < _SMALL_GROUP:
+        notes.append(f"With only {group.people} people, the ranges are wide and rough.")
+    ages = group.age_years
+    if ages and age_years is not None and abs(age_years - ages.mean) > Z_95 * max(ages.sd, _LEAST_AGE_SD_YEARS):
+        notes.append(f"The group's mean age is {ages.mean:.0f}, far from this patient's. Its ranges ignore age.")
+    ranges = {
+        outcome.key: _range_for_newcomer(spread, name)
+        for outcome in PROTOCOL_OUTCOMES[measured.protocol]
+        if outcome.key not in left_out and (spread := group.outcomes.get(outcome.key))
+    }
+    return Reference(name=name, people=f"the group “{name}”", ranges=ranges, size=group.people, notes=notes)
+
+
+def _range_for_newcomer(spread: Spread, name: str) -> ReferenceRange:
+    """Student's prediction interval: a small group says less about the next person, so its range is wider."""
+    widening = float(stdtrit(spread.people - 1, 0.975)) / Z_95 * math.sqrt(1 + 1 / spread.people)
+    source = f"Computed by Gaitlens from {spread.people} people of “{name}”, and not checked on others."
+    return ReferenceRange(mean=spread.mean, sd=spread.sd * widening, scale=spread.scale, source=source)
