@@ -9,7 +9,9 @@ BIN := .venv/bin
 demo: .venv/.core
 	$(BIN)/gaitlens demo
 
+# The tests start many processes, each of which would compile the source again where Python may not keep bytecode.
 test: lint system-packages
+	$(BIN)/python -m compileall -q backend
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/.all

@@ -1,6 +1,7 @@
 """Installs the package outside the checkout, beside the dependencies that are already here."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -24,3 +25,10 @@ def install(source, folder):
     found = subprocess.check_output([sys.executable, "-c", where], env=environment, text=True)
     assert Path(found.strip()).is_relative_to(folder.resolve())
     return [sys.executable, folder / "bin" / "gaitlens"], environment
+
+
+def copy_compiled_kernels(source, destination):
+    """Numba uses them only where the kernel's source is the same."""
+    for file in source.rglob("*.nb[ci]"):
+        (folder := destination / file.parent.relative_to(source)).mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, folder)

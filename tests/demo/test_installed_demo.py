@@ -10,7 +10,7 @@ import pytest
 from gaitlens.learning.recipes import RECIPES
 from gaitlens.simulation.daily_life import Habits, simulate_daily_life
 from gaitlens.simulation.trunk import Walker
-from tests.demo.installed import CHECKOUT, build_wheel, install
+from tests.demo.installed import CHECKOUT, build_wheel, copy_compiled_kernels, install
 from tests.service.processes import Command
 from tests.service.records import add_visit, ok, upload
 from tests.service.stacks import wait_until
@@ -48,8 +48,13 @@ def assert_lands_on_an_explained_patient(client, landing):
     assert client.get("/static/css/base.css").status_code == 200
 
 
-def test_from_a_wheel_the_demo_tells_its_stories_and_explains_new_uploads(tmp_path):
-    installed = install(build_wheel(tmp_path / "wheel"), tmp_path / "site")
+@pytest.fixture(scope="module")
+def wheel_site(tmp_path_factory):
+    return tmp_path_factory.mktemp("site")
+
+
+def test_from_a_wheel_the_demo_tells_its_stories_and_explains_new_uploads(tmp_path, wheel_site):
+    installed = install(build_wheel(tmp_path / "wheel"), wheel_site)
     command, environment = installed
     with running_demo(installed, tmp_path) as (client, landing):
         assert_lands_on_an_explained_patient(client, landing)
@@ -81,6 +86,8 @@ def test_from_a_wheel_the_demo_tells_its_stories_and_explains_new_uploads(tmp_pa
         assert ok(client.get("/api/v1/patients"))["total"] == patients
 
 
-def test_from_a_git_url_the_demo_runs(tmp_path):
-    with running_demo(install(f"git+{CHECKOUT.as_uri()}", tmp_path / "site"), tmp_path) as (client, landing):
+def test_from_a_git_url_the_demo_runs(tmp_path, wheel_site):
+    installed = install(f"git+{CHECKOUT.as_uri()}", tmp_path / "site")
+    copy_compiled_kernels(wheel_site, tmp_path / "site")
+    with running_demo(installed, tmp_path) as (client, landing):
         assert_lands_on_an_explained_patient(client, landing)

@@ -21,6 +21,7 @@ from gaitlens.reports.pdf.visit import visit_pdf
 from gaitlens.reports.statements import SIMULATED_MODEL
 from tests.activity.lived_days import STRIDING, analysed
 from tests.reports.visits import PATIENT, answer, compared, estimate, pages_of, recording, visit, week
+from tests.service.stacks import find_program, missing
 
 MARKUP = '#panic("x") *b* _i_ $x$ <l> @r `c` \\ ] // = -- ~ &amp; "q" fi'
 
@@ -60,9 +61,9 @@ def test_markup_in_any_field_comes_out_as_typed():
 )
 def test_common_scripts_are_printed(words, tmp_path):
     if not any(family.startswith("Noto Sans CJK") for family in typst.Fonts().families()):
-        pytest.skip("needs the Noto fonts")
+        missing("the Noto fonts")
     (tmp_path / "report.pdf").write_bytes(visit_pdf(replace(PATIENT, name=words), visit("2025-01-06", [])))
-    text = subprocess.run(["pdftotext", tmp_path / "report.pdf", "-"], capture_output=True, encoding="utf-8").stdout
+    text = subprocess.check_output([find_program("pdftotext"), tmp_path / "report.pdf", "-"], encoding="utf-8")
     assert words.replace(" ", "") in "".join(unicodedata.normalize("NFC", text).split())
     assert "no font" not in text
 
