@@ -38,6 +38,7 @@ def background_work(clinic: Clinic) -> Iterator[None]:
 
 
 def require_broker_client(clinic: Clinic) -> None:
+    """Says at once, and plainly, if the hospital extra is missing."""
     try:
         if clinic.config.broker_url:
             import gaitlens.jobs.broker  # noqa: F401

@@ -8,6 +8,7 @@ from gaitlens.clinic.cohorts import service
 from gaitlens.clinic.cohorts.schemas import Cutoff, NewStudy, StudyView
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.cohorts import CutoffStudy
+from gaitlens.learning.cutoff.reading import parse_columns, read_scores
 from gaitlens.web.access import Clinician, Db, Reader
 from gaitlens.web.small_uploads import table_content
 
@@ -40,8 +41,6 @@ def study_a_table(
     columns: Annotated[str, Form(max_length=5000)] = "",
 ) -> StudyView:
     """`columns` maps headers that are not recognised, one NAME=HEADER a line. The file itself is not kept."""
-    from gaitlens.learning.cutoff.reading import parse_columns, read_scores
-
     mapped = parse_columns([line for line in columns.splitlines() if line.strip()])
     table = read_scores(table_content(file), mapped)
     return StudyView.of(service.start_study(db, user, table, as_published=as_published))
