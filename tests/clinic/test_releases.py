@@ -71,7 +71,11 @@ def differences(then, now, path=""):
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{path}[{index}]")
-    elif now != (pytest.approx(then, rel=1e-9, abs=1e-12) if isinstance(then, float) else then):
+    elif isinstance(then, float):
+        # The shap library follows trees in single precision.
+        if now != pytest.approx(then, rel=1e-9, abs=1e-8 if path.endswith(".shap") else 1e-12):
+            yield path
+    elif now != then:
         yield path
 
 
@@ -114,6 +118,10 @@ def test_its_model_file_gives_the_same_explanation(release, client, answers):
     ok(client.post(f"/api/v1/models/{model_id}/activate"))
     [then], [now] = answers[path], ok(client.get(f"/api/v1/{path}"))
     assert (now["model_id"], now["simulated"]) == (model_id, True)
+    sizes = [abs(each["shap"]) for each in now["contributions"]]
+    assert sizes == sorted(sizes, reverse=True)
+    for found in (then, now):  # Equal values may stand in either order.
+        found["contributions"].sort(key=lambda each: each["outcome"])
     kept = {key: then[key] for key in ("probability", "base_value", "contributions")}
     assert list(differences(kept, now)) == []
 

@@ -1,4 +1,6 @@
-"""Our arrays against the libraries that fitted them, and our SHAP values against the shap package."""
+"""Our arrays against the libraries that fitted them, and SHAP values against Shapley's formula."""
+
+import logging
 
 import numpy as np
 import pytest
@@ -6,7 +8,8 @@ from sklearn import ensemble, linear_model, metrics, naive_bayes, neighbors, neu
 
 from gaitlens.learning.estimators import classifiers, regressors, selection
 from gaitlens.learning.estimators.pipeline import Pipeline, fit_preparation
-from gaitlens.learning.shapley import Explainer
+from gaitlens.learning.shapley import shap_values
+from tests.learning.brute_force import shapley_values
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -125,33 +128,54 @@ def test_dimensionless_speed_is_equal_for_two_sizes_of_the_same_walk():
     assert prepared[0] == pytest.approx(prepared[1]) and prepared[2] < prepared[0]
 
 
+def by_brute_force(predict, background, case):
+    def worth(known):
+        return predict(np.where(known & ~np.isnan(case), case, background)).mean(axis=0)
+
+    return shapley_values(worth, len(case))
+
+
 @pytest.mark.parametrize("groups", [2, 3])
-def test_tree_shap_is_the_shap_packages(groups):
-    import shap
-
-    x, y, new = sample(groups, inputs=12)
-    forest = ensemble.RandomForestClassifier(15, random_state=0).fit(x, y)
-    theirs = shap.TreeExplainer(forest, x, feature_perturbation="interventional")
-    ours = Explainer(pipeline_of(classifiers.copy_trees(forest.estimators_), x))
-    np.testing.assert_allclose(ours(with_height(new)), theirs.shap_values(new), atol=1e-6)
-    np.testing.assert_allclose(ours.base_values, theirs.expected_value, atol=1e-6)
-
-
-@pytest.mark.parametrize(("inputs", "tolerance"), [(6, 1e-9), (12, 0.01)], ids=["all subsets", "sampled orders"])
-def test_shap_for_any_model_agrees_with_tree_shap_also_with_a_missing_value(inputs, tolerance):
-    x, y, new = sample(inputs=inputs)
-    forest = classifiers.forest(x, y, trees=10, leaf=1, inputs="sqrt", seed=0)
-    new = with_height(new[:3])
+def test_tree_shap_is_shapleys_formula_also_on_a_threshold_and_with_a_missing_value(groups):
+    x, y, new = sample(groups)
+    # Whole numbers on a scale that single precision cannot hold, so that halves fall on the thresholds.
+    x, new = x.round() / 0.7 + 0.1, (2 * new[:6]).round() / 1.4 + 0.1
     new[0, 1] = np.nan
-    pipeline = pipeline_of(forest, x)
-    exact, general = Explainer(pipeline), Explainer(pipeline_of(lambda cases: forest(cases), x))
-    np.testing.assert_allclose(general(new), exact(new), atol=tolerance)
-    for explainer in (exact, general):
-        np.testing.assert_allclose(explainer.base_values + explainer(new).sum(axis=1), pipeline(new), atol=1e-9)
+    forest = ensemble.RandomForestClassifier(5, random_state=0).fit(x, y)
+    pipeline = pipeline_of(classifiers.copy_trees(forest.estimators_), x)
+    ours = np.stack([shap_values(pipeline, with_height(new), output) for output in range(groups)], axis=-1)
+    np.testing.assert_allclose(ours, [by_brute_force(forest.predict_proba, x, case) for case in new], atol=1e-6)
+    np.testing.assert_allclose(pipeline.base_values, forest.predict_proba(x).mean(axis=0), atol=1e-9)
+    np.testing.assert_allclose(pipeline.base_values + ours.sum(axis=1), pipeline(with_height(new)), atol=1e-12)
+    assert not ours[0, 1].any()
+
+
+@pytest.mark.parametrize(("inputs", "tolerance"), [(6, 1e-9), (12, 0.01)], ids=["all coalitions", "sampled"])
+def test_shap_for_any_model_is_shapleys_formula_also_with_a_missing_value(inputs, tolerance, caplog):
+    x, y, new = sample(inputs=inputs)
+    model = classifiers.perceptron(x, y, penalty=1, seed=0)
+    new = new[:3]
+    new[0, 1] = np.nan
+    pipeline = pipeline_of(model, x)
+    with caplog.at_level(logging.DEBUG):
+        ours = shap_values(pipeline, with_height(new), 1)
+    np.testing.assert_allclose(ours, [by_brute_force(model, x, case)[:, 1] for case in new], atol=tolerance)
+    np.testing.assert_allclose(pipeline.base_values[1] + ours.sum(axis=1), pipeline(with_height(new))[:, 1], atol=1e-9)
+    np.testing.assert_array_equal(shap_values(pipeline, with_height(new), 1), ours)
+    assert ours[0, 1] == 0 and not caplog.records
+
+
+def test_inputs_that_a_model_selected_away_get_exactly_zero():
+    x, _, new = sample(inputs=30)
+    pipeline = pipeline_of(regressors.two_level(x, 5 * x[:, 0] + x[:, 1]), x)
+    values = shap_values(pipeline, with_height(new[:1]), 0)[0]
+    assert 0 < np.count_nonzero(values) <= pipeline.used.sum() < 25
+    shuffled = np.where(pipeline.used, new, new[::-1])
+    np.testing.assert_array_equal(pipeline.predictor(shuffled), pipeline.predictor(new))
 
 
 def test_a_linear_models_shap_values_are_weight_times_distance_from_the_mean():
     x, _, new = sample(inputs=12)
     ridge = regressors.ridge(x, x @ np.arange(12), penalty=1)
     expected = ridge.weights[0][:, 0] * (new - x.mean(axis=0))
-    np.testing.assert_allclose(Explainer(pipeline_of(ridge, x))(with_height(new))[:, :, 0], expected, atol=1e-9)
+    np.testing.assert_allclose(shap_values(pipeline_of(ridge, x), with_height(new), 0), expected, atol=1e-9)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import skops.io
 from sklearn.linear_model import Ridge
 
 from gaitlens.learning.model import Subject
@@ -50,23 +49,40 @@ def test_the_file_says_what_patient_data_it_holds_and_has_no_codes():
     assert b"P00" not in member(content, "card.json") + member(content, "pipeline.json")
 
 
-@pytest.mark.parametrize("foreign", [Ridge(), np.sum, np.array([None], dtype=object), (1, 2)])
-def test_even_what_skops_trusts_is_refused_unless_it_is_an_array_of_numbers(content, foreign):
-    arrays = skops.io.loads(member(content, "arrays.skops")) | {"extra": foreign}
+def npy(array):
+    np.save(content := io.BytesIO(), array)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("foreign", [np.array([Ridge()], dtype=object), np.array(["a"]), np.array([np.inf])])
+def test_an_array_of_anything_but_finite_numbers_is_refused(content, foreign):
+    with pytest.raises(InputError, match="damaged or was altered"):
+        load_model(altered(content, "arrays/1.npy", npy(foreign)))
+
+
+@pytest.mark.parametrize(
+    "foreign", [{"__loader__": name} for name in ("ObjectNode", "FunctionNode", "TupleNode")] + [{"type": "json"}]
+)
+def test_a_file_of_the_first_release_is_refused_unless_it_holds_only_arrays(foreign):
+    content = (FIRST_FORMAT / "tree.gaitlens-model").read_bytes()
+    arrays = member(content, "arrays.skops")
+    schema = json.loads(member(arrays, "schema.json"))
+    schema["content"]["extra"] = schema["content"]["a0"] | foreign
     with pytest.raises(InputError, match="objects other than arrays"):
-        load_model(altered(content, "arrays.skops", skops.io.dumps(arrays)))
+        load_model(altered(content, "arrays.skops", altered(arrays, "schema.json", json.dumps(schema))))
 
 
 def test_changed_numbers_are_noticed(content):
-    arrays, structure = skops.io.loads(member(content, "arrays.skops")), json.loads(member(content, "pipeline.json"))
-    trees = structure["pipeline"]["predictor"]
+    trees = json.loads(member(content, "pipeline.json"))["pipeline"]["predictor"]
     for field, change, why in (
         ("values", lambda values: values[:, ::-1].copy(), "no longer gives"),
         ("left", np.zeros_like, "not trees"),
+        ("right", lambda right: np.roll(right, 1), "not trees"),
+        ("inputs", lambda inputs: inputs - 3, "not trees"),
     ):
         name = trees[field]["array"]
         with pytest.raises(InputError, match=why):
-            load_model(altered(content, "arrays.skops", skops.io.dumps(arrays | {name: change(arrays[name])})))
+            load_model(altered(content, name, npy(change(np.load(io.BytesIO(member(content, name)))))))
 
 
 def test_other_files_are_refused_with_their_cause(content):
@@ -75,7 +91,7 @@ def test_other_files_are_refused_with_their_cause(content):
         (b"", "not_a_model"),
         (pickle.dumps(Ridge()), "not_a_model"),
         (content[: len(content) // 2], "not_a_model"),
-        (altered(content, "format.json", '{"format": "gaitlens-model", "version": 2}'), "model_too_new"),
+        (altered(content, "format.json", '{"format": "gaitlens-model", "version": 3}'), "model_too_new"),
         (altered(content, "card.json", json.dumps(card | {"shares": []})), "damaged_model"),
         (altered(content, "card.json", json.dumps(card | {"inputs": card["inputs"][1:]})), "damaged_model"),
         (altered(content, "pipeline.json", "{}"), "damaged_model"),

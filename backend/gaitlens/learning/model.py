@@ -22,6 +22,10 @@ class Subject:
     """For a network on the raw walk."""
 
 
+class DamagedModel(ValueError):
+    """What is wrong with a model file, to follow "it is damaged:"."""
+
+
 class Engine(Protocol):
     def explain(self, card: Card, subject: Subject) -> list[Explanation]:
         """One explanation, or one for each leg. Raises InputError, with the reason, if there can be none."""

@@ -10,14 +10,14 @@ import numpy as np
 from pydantic import ValidationError
 
 from gaitlens.learning.card import Card
-from gaitlens.learning.estimators.storage import LARGEST_UNPACKED_BYTES, load_pipeline
-from gaitlens.learning.model import Model
+from gaitlens.learning.estimators.storage import load_pipeline, unzipped
+from gaitlens.learning.model import DamagedModel, Model
 from gaitlens.learning.network_options import require_deep_extra
 from gaitlens.learning.outcome_engine import OutcomeEngine
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.problems import InputError
 
-FORMAT, VERSION = "gaitlens-model", 1
+FORMAT, VERSION = "gaitlens-model", 2
 SUFFIX = ".gaitlens-model"
 _HEADER, _CARD, _NOTE = "format.json", "card.json", "README.txt"
 
@@ -48,16 +48,15 @@ def load_model(content: bytes) -> Model:
         keys, pipeline = load_pipeline(members)
         outputs = pipeline(np.zeros((1, len(keys) + 1)) + 1)
         if sorted(keys) != sorted(each.key for each in card.inputs) or outputs.shape != (1, len(card.groups) or 1):
-            raise ValueError("its card describes another model")
+            raise DamagedModel("its card describes another model")
         if not np.isfinite(outputs).all() or (card.groups and not np.isclose(np.abs(outputs).sum(), 1)):
-            raise ValueError("its estimates are not sound")
+            raise DamagedModel("its estimates are not sound")
         return Model(card, OutcomeEngine(keys, pipeline))
 
 
 def _members(content: bytes) -> dict[str, bytes]:
     try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        names = archive.namelist()
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
     except zipfile.BadZipFile:
         names = []
     if _HEADER not in names:
@@ -67,16 +66,15 @@ def _members(content: bytes) -> dict[str, bytes]:
             "`gaitlens train --out`. Pickle and joblib files are never opened, because they can run code.",
         )
     with _as_damage():
-        if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED_BYTES:
-            raise ValueError("it is too large")
-        header = json.loads(archive.read(_HEADER))
+        members = unzipped(content)
+        header = json.loads(members[_HEADER])
         if header["format"] != FORMAT:
-            raise ValueError("it is of another format")
+            raise DamagedModel("it is of another format")
         if header["version"] > VERSION:
             raise InputError(
                 "model_too_new", "This model file is from a later release of Gaitlens. Upgrade to open it."
             )
-        return {name: archive.read(name) for name in names}
+        return members
 
 
 @contextmanager
@@ -85,12 +83,12 @@ def _as_damage() -> Iterator[None]:
         yield
     except InputError:
         raise
-    # Altered content can fail in any of zipfile's, JSON's, skops's or NumPy's ways, and each means the same.
+    # Altered content can fail in any of zipfile's, JSON's or NumPy's ways, and each means the same.
     except Exception as error:
         why = "a part is missing or malformed"
         if isinstance(error, ValidationError):
             why = "its card is incomplete"
-        elif type(error) is ValueError and str(error).startswith(("it ", "its ")):
+        elif isinstance(error, DamagedModel):
             why = str(error)
         raise InputError(
             "damaged_model", f"This model file is damaged or was altered: {why}. Export it again."

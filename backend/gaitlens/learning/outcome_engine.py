@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from gaitlens.learning.estimators.pipeline import Pipeline
 from gaitlens.learning.estimators.storage import dump_pipeline
 from gaitlens.learning.explanation import Contribution, Explanation
 from gaitlens.learning.model import Subject
-from gaitlens.learning.shapley import Explainer
 from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, changes, describe_input, legs_of, with_bmi
 from gaitlens.problems import InputError, Notice
 
@@ -26,10 +24,6 @@ FAR_OUTSIDE = 0.5
 class OutcomeEngine:
     keys: Sequence[str]
     pipeline: Pipeline
-
-    @cached_property
-    def _explainer(self) -> Explainer:
-        return Explainer(self.pipeline)
 
     def members(self) -> dict[str, bytes]:
         return dump_pipeline(self.keys, self.pipeline)
@@ -67,8 +61,13 @@ class OutcomeEngine:
                 "use a model that needs none of those.",
             )
         x = np.array([[*(values.get(key, np.nan) for key in self.keys), values.get("height_cm", np.nan) / 100]])
-        outputs, shap = self.pipeline(x)[0], self._explainer(x)[0]
+        from gaitlens.learning.shapley import (
+            shap_values,  # Two seconds, which pages with stored explanations are spared.
+        )
+
+        outputs = self.pipeline(x)[0]
         explained = len(outputs) - 1 if len(outputs) <= 2 or card.unit == "leg" else int(outputs.argmax())
+        shap = shap_values(self.pipeline, x, explained)[0]
         present = [each for each in used if each not in missing]
         # Nobody needs warning about an input that the model selected away.
         missing = [each for each in missing if each.mean_abs_shap]
@@ -77,7 +76,7 @@ class OutcomeEngine:
             Contribution(
                 outcome=f"{side}_{each.key}" if side else each.key,
                 value=values[each.key],
-                shap=shap[self.keys.index(each.key), explained],
+                shap=shap[self.keys.index(each.key)],
                 outside_range=each in outside,
             )
             for each in present
@@ -86,7 +85,7 @@ class OutcomeEngine:
         return Explanation(
             estimate=estimate,
             probability=estimate if card.groups else None,
-            base_value=self._explainer.base_values[explained],
+            base_value=self.pipeline.base_values[explained],
             simulated=card.simulated,
             contributions=sorted(contributions, key=lambda each: -abs(each.shap)),
             group=card.groups[explained] if card.groups else None,

@@ -13,14 +13,14 @@ from gaitlens.common import Progress, no_progress
 from gaitlens.learning.arrays import Floats, spread_evenly
 from gaitlens.learning.card import Input
 from gaitlens.learning.estimators.pipeline import Pipeline
-from gaitlens.learning.estimators.predictors import Trees
+from gaitlens.learning.estimators.predictors import Trees, is_forest
 from gaitlens.learning.folds import Fold, patient_folds
 from gaitlens.learning.inputs.cases import Cases, build_cases
 from gaitlens.learning.model import Model
 from gaitlens.learning.outcome_engine import OutcomeEngine
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import MODEL_LABELS, NETWORKS
-from gaitlens.learning.shapley import MOST_INPUTS_FOR_EXACT, Explainer
+from gaitlens.learning.shapley import MOST_INPUTS_FOR_EXACT, shap_values
 from gaitlens.learning.training_data import Cohort
 from gaitlens.learning.validation.assessment import OUTER_FOLDS, Description, assess, held_out, outer_folds, sample_of
 from gaitlens.learning.validation.search import INNER_FOLDS, Candidate, Search
@@ -101,29 +101,28 @@ def _comparisons(search: Search, sensed: Sequence[str], folds: Sequence[Fold], p
     return found
 
 
-def _mean_size(shap: Floats) -> Floats:
-    return np.abs(shap).mean(axis=(0, 2)).round(10)
-
-
 def _importance(search: Search, pipeline: Pipeline, fold_models: Sequence[Pipeline]) -> tuple[list[Input], float]:
-    sample = search.x[sample_of(search.cases)]
-    shap = Explainer(pipeline, rough=True)(sample)
-    if search.cases.recipe.unit == "leg":
-        shap = shap[:, :, -1:]
+    cases = search.cases
+    outputs = range(len(cases.groups)) if len(cases.groups) > 2 and cases.recipe.unit != "leg" else [-1]
+
+    def explain(model: Pipeline, x: Floats) -> tuple[Floats, Floats]:
+        """The last output's values, and each input's mean size of value over all outputs."""
+        values = [shap_values(model, x, output, rough=True) for output in outputs]
+        return values[-1], np.abs(values).mean(axis=(0, 1)).round(10)
+
+    sample = search.x[sample_of(cases)]
+    shap, sizes = explain(pipeline, sample)
     few = sample[spread_evenly(len(sample), _CASES_PER_FOLD_RANKING)]
     fold_sizes = []
     for model in fold_models:
         background = model.background[spread_evenly(len(model.background), _BACKGROUND_PER_FOLD_RANKING)]
-        fold_sizes.append(
-            _mean_size(Explainer(replace(model, background=background), rough=True)(few)[:, :, -shap.shape[2] :])
-        )
+        fold_sizes.append(explain(replace(model, background=background), few)[1])
     # Outcomes that a fold's model does not use share its last place.
     ranks = np.array([(sizes[None, :] >= sizes[:, None]).sum(axis=1) for sizes in fold_sizes])
     tops = [
         set(np.flatnonzero((rank <= TOP_OUTCOMES) & (sizes > 0))) for rank, sizes in zip(ranks, fold_sizes, strict=True)
     ]
     agreement = np.mean([len(a & b) / max(len(a), len(b), 1) for a, b in combinations(tops, 2)])
-    sizes = _mean_size(shap)
     inputs = [
         Input(
             key=search.keys[place],
@@ -133,7 +132,7 @@ def _importance(search: Search, pipeline: Pipeline, fold_models: Sequence[Pipeli
             mean_abs_shap=sizes[place],
             fold_ranks=ranks[:, place].tolist(),
             values=[None if np.isnan(value) else value for value in sample[:, place]],
-            shap=shap[:, place, -1].round(6).tolist(),
+            shap=shap[:, place].round(6).tolist(),
         )
         for place in np.argsort(-sizes, kind="stable")
     ]
@@ -154,12 +153,12 @@ def _describe(search: Search, chosen: Candidate, pipeline: Pipeline, winners: Co
             + ", ".join(f"{MODEL_LABELS[name]} ({count})" for name, count in winners.most_common())
             + "."
         )
-    if isinstance(predictor, Trees) and predictor.link == "identity":
+    if is_forest(predictor):
         method = "Exact Tree SHAP values"
-    elif pipeline.background.shape[1] <= MOST_INPUTS_FOR_EXACT:
+    elif pipeline.used.sum() <= MOST_INPUTS_FOR_EXACT:
         method = "Exact SHAP values for a patient, sampled ones for the cohort's plots"
     else:
-        method = "SHAP values from sampled orders of the inputs"
+        method = "Kernel SHAP values from sampled coalitions of the inputs"
     clinical = [CLINICAL[key].label.lower() for key in search.keys if key in CLINICAL]
     held = [
         f"The same cases' values of all {len(search.keys)} inputs, for the plots"

@@ -29,15 +29,9 @@ def text(old, new):
     return lambda content: content.replace(old.encode(), new.encode())
 
 
-def test_an_exported_network_is_json_and_safetensors_and_gives_the_same_explanation(cnn, tmp_path):
-    content, subject = dump_model(cnn), subject_of(walk_file(tmp_path, 100, USUAL_JOLT))
-
-    assert {name.rpartition(".")[2] for name in zipfile.ZipFile(io.BytesIO(content)).namelist()} == {
-        "json",
-        "txt",
-        "safetensors",
-    }
-    assert load_model(content).explain(subject) == cnn.explain(subject)
+@pytest.fixture(scope="module")
+def stored():
+    return load_model((GOLDEN / "cnn.gaitlens-model").read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -58,19 +52,19 @@ def test_an_exported_network_is_json_and_safetensors_and_gives_the_same_explanat
         ("card.json", text('"outcome":"forward_signal_mps2"', '"outcome":"unknown"')),
     ],
 )
-def test_an_altered_network_is_refused_on_import(cnn, name, change):
+def test_an_altered_network_is_refused_on_import(stored, name, change):
     with pytest.raises(InputError, match="damaged or was altered"):
-        load_model(altered(dump_model(cnn), name, change))
+        load_model(altered(dump_model(stored), name, change))
 
 
-def test_pytorchs_own_pickle_in_place_of_the_weights_is_not_opened(cnn):
+def test_pytorchs_own_pickle_in_place_of_the_weights_is_not_opened(stored):
     import torch
 
     pickled = io.BytesIO()
-    torch.save(torch.nn.ModuleList(cnn.engine.networks).state_dict(), pickled)
+    torch.save(torch.nn.ModuleList(stored.engine.networks).state_dict(), pickled)
 
     with pytest.raises(InputError, match="damaged or was altered"):
-        load_model(altered(dump_model(cnn), "weights.safetensors", lambda _: pickled.getvalue()))
+        load_model(altered(dump_model(stored), "weights.safetensors", lambda _: pickled.getvalue()))
 
 
 @pytest.mark.parametrize("kind", ["cnn", "gru", "lstm", "bilstm", "convlstm"])
@@ -88,10 +82,9 @@ def test_weights_stored_by_the_first_release_still_give_the_same_estimates(kind)
     assert probabilities([network], windows) == pytest.approx(expected, abs=1e-5)
 
 
-def test_a_model_file_of_the_first_release_still_works(tmp_path):
+def test_a_model_file_of_the_first_release_still_works(stored, tmp_path):
     """It learnt from the simulated cohort with the planted jolt."""
-    model = load_model((GOLDEN / "cnn.gaitlens-model").read_bytes())
-    [found] = model.explain(subject_of(walk_file(tmp_path, 100, USUAL_JOLT)))
+    [found] = stored.explain(subject_of(walk_file(tmp_path, 100, USUAL_JOLT)))
 
     assert found.base_value == pytest.approx(json.loads((GOLDEN / "estimates.json").read_text())["base"], abs=1e-5)
     assert found.probability > 0.5

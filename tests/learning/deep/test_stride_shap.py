@@ -7,6 +7,7 @@ from gaitlens.learning.deep.stride_shap import Background, stride_shap
 from gaitlens.learning.deep.walks import Run, Walk
 from gaitlens.learning.deep.windows import CutWalk
 from gaitlens.learning.network_options import Cutting
+from tests.learning.brute_force import shapley_values
 
 STRIDES = Cutting(input="strides", window=128)
 
@@ -27,7 +28,7 @@ def test_a_linear_model_gives_weight_times_distance_from_the_mean_background():
     walk = CutWalk.of(steady_walk(lambda _: 4.0), STRIDES)
 
     # Samples 16 and 112 are the very middles of phases 2 and 17; sample 0 lies between the last phase and the first.
-    shap = stride_shap(lambda x: 2 * x[:, 0, 16] - x[:, 2, 112] + x[:, 1, 0], walk, background, rounds=1)
+    shap = stride_shap(lambda x: 2 * x[:, 0, 16] - x[:, 2, 112] + x[:, 1, 0], walk, background, coalitions=256)
 
     expected = np.zeros((3, 20))
     expected[0, 2], expected[2, 17], expected[1, [0, 19]] = 2 * 3, -3, 3 / 2
@@ -35,9 +36,7 @@ def test_a_linear_model_gives_weight_times_distance_from_the_mean_background():
     assert (shap.base_value, shap.timing) == pytest.approx((2, 0), abs=1e-5)
 
 
-def test_interactions_are_shared_as_the_shap_library_shares_them():
-    import shap as peer
-
+def test_interactions_are_shared_as_shapleys_formula_shares_them():
     def model(a, b, c, d):
         return a * b * c + np.maximum(a, d) - b * d
 
@@ -53,10 +52,10 @@ def test_interactions_are_shared_as_the_shap_library_shares_them():
         lambda x: model(*x[:, places[0], places[1]].T),
         CutWalk.of(walk_with(own), STRIDES),
         background_of([walk_with(other)], STRIDES),
-        rounds=8,
+        coalitions=512,
     )
 
-    exact = peer.explainers.Exact(lambda x: model(*x.T), other[None])(own[None]).values[0]
+    exact = shapley_values(lambda known: model(*np.where(known, own, other)), 4)
     assert found.phases[places[0], (2, 12, 7, 17)] == pytest.approx(exact, abs=0.04)
     assert np.abs(exact).min() > 0.4
 
@@ -70,7 +69,7 @@ def test_a_walk_that_differs_only_in_cadence_owes_everything_to_timing():
 
     cutting = Cutting(input="windows", window=256)
     walk = CutWalk.of(steady_walk(wave, 80), cutting)
-    shap = stride_shap(steepness, walk, background_of([steady_walk(wave, 120)], cutting), rounds=1)
+    shap = stride_shap(steepness, walk, background_of([steady_walk(wave, 120)], cutting), coalitions=256)
 
     # A sine travels 4 up and down in each cycle.
     assert shap.base_value == pytest.approx(4 * 255 / 120, abs=0.03)

@@ -1,3 +1,5 @@
+import io
+import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +16,7 @@ from gaitlens.learning.deep.training import cross_validate
 from gaitlens.learning.folds import patient_folds
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.inputs.table import Columns, read_cohort
+from gaitlens.learning.model_file import dump_model, load_model
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training import train
 from gaitlens.learning.validation.assessment import outer_folds
@@ -32,6 +35,11 @@ from tests.learning.deep.planted import (
 from tests.shared_data import shared_path
 
 QUICK = Plan(model="cnn", budget="quick")
+
+
+@pytest.fixture(scope="module")
+def cnn(planted):
+    return train(planted, QUICK)
 
 
 def assert_points_at(jolt, shap):
@@ -70,6 +78,17 @@ def test_a_new_patients_explanation_points_at_the_jolt_and_adds_up(cnn, tmp_path
         assert profile["events_pct"] == pytest.approx([11, 50, 61], abs=4)
         assert each.simulated
         assert not each.in_training_set
+
+
+def test_an_exported_network_is_json_and_safetensors_and_gives_the_same_explanation(cnn, tmp_path):
+    content, subject = dump_model(cnn), subject_of(walk_file(tmp_path, 100, USUAL_JOLT))
+
+    assert {name.rpartition(".")[2] for name in zipfile.ZipFile(io.BytesIO(content)).namelist()} == {
+        "json",
+        "txt",
+        "safetensors",
+    }
+    assert load_model(content).explain(subject) == cnn.explain(subject)
 
 
 def test_aligned_strides_find_a_jolt_elsewhere_and_a_walk_too_short_is_left_out(tmp_path):

@@ -21,13 +21,13 @@ from gaitlens.learning.deep.stride_shap import BACKGROUND_STRIDES, TOLERANCE, Ba
 from gaitlens.learning.deep.walks import Walk, read_walk
 from gaitlens.learning.deep.windows import CutWalk
 from gaitlens.learning.explanation import Contribution, Explanation
-from gaitlens.learning.model import Subject
+from gaitlens.learning.model import DamagedModel, Subject
 from gaitlens.learning.network_inputs import NETWORK_INPUTS
 from gaitlens.learning.network_options import STRIDE_SAMPLES, Cutting
 from gaitlens.learning.outcome_engine import FAR_OUTSIDE
 from gaitlens.problems import InputError, Notice
 
-SHAP_ROUNDS = 2
+SHAP_COALITIONS = 512
 FEW_STRIDES = 20
 _LAYOUT, _WEIGHTS, _WALKS = "network.json", "weights.safetensors", "walks.safetensors"
 
@@ -50,7 +50,7 @@ class NetworkEngine:
         cut = CutWalk.of(read_walk(subject.source, with_turns=self.cutting.with_turns), self.cutting)
         with one_thread():
             probability = float(estimates(self.networks, [cut])[0])
-            shap = stride_shap(partial(probabilities, self.networks), cut, self.background, rounds=SHAP_ROUNDS)
+            shap = stride_shap(partial(probabilities, self.networks), cut, self.background, coalitions=SHAP_COALITIONS)
         keys, measures = input_keys(self.cutting), cut.walk.measures
         lowest, highest = self.measures.min(axis=0), self.measures.max(axis=0)
         beyond = np.maximum(lowest - measures, measures - highest) / np.maximum(highest - lowest, 1e-9)
@@ -96,11 +96,11 @@ class NetworkEngine:
         cutting = NetworkCard.model_validate(card.extra).cutting
         layout = _Layout.model_validate_json(members[_LAYOUT])
         if layout.design.kind != card.model or len(card.groups) != 2 or card.protocol != "walk-test":
-            raise ValueError("its card describes another model")
+            raise DamagedModel("its card describes another model")
         networks = torch.nn.ModuleList(Network(layout.design) for _ in range(layout.networks)).eval()
         weights, walks = safetensors.torch.load(members[_WEIGHTS]), safetensors.numpy.load(members[_WALKS])
         if _forms(weights) != _forms(networks.state_dict()):
-            raise ValueError("its weights do not fit its network")
+            raise DamagedModel("its weights do not fit its network")
         networks.load_state_dict(weights)
         background, measures = (
             Background(walks["background_mps2"], walks["background_stride_times_s"]),
@@ -117,7 +117,7 @@ class NetworkEngine:
         )
         with one_thread():
             if not sound or not np.isfinite(probabilities(list(networks), background.windows(cutting))).all():
-                raise ValueError("its estimates are not sound")
+                raise DamagedModel("its estimates are not sound")
         return cls(cutting, layout.design, list(networks), background, measures)
 
 

@@ -2,21 +2,23 @@
 
 The players are the 20 phases of each of the three axes. A player is absent when, in every stride of a window, its
 samples are those of a training patient, stretched to this walk's own heel strikes. Zheng 2024, chapter 3, makes each
-sample of an aligned stride a player. Phases also serve windows that are not aligned, and are few enough to sample whole
-orders of the players (Štrumbelj and Kononenko 2014), whose values add up by construction, whatever the network.
+sample of an aligned stride a player. Phases also serve windows that are not aligned, and are few enough for Kernel
+SHAP, whose values add up by construction, whatever the network.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 
-from gaitlens.learning.arrays import Floats
+from gaitlens.learning.arrays import Floats, Mask
 from gaitlens.learning.deep.profile import PHASES
 from gaitlens.learning.deep.walks import Samples, Walk, between_samples
 from gaitlens.learning.deep.windows import CutWalk, samples_per_stride
 from gaitlens.learning.network_options import STRIDE_SAMPLES, Cutting
+from gaitlens.learning.shapley import kernel_shap
 
 BACKGROUND_STRIDES = 4
 TOLERANCE = 1e-5
@@ -69,26 +71,20 @@ class StrideShap:
     """Axes by phases."""
 
 
-def stride_shap(predict: Predict, walk: CutWalk, background: Background, *, rounds: int) -> StrideShap:
-    """In each round, every window meets another background, in a random order of the players and in its reverse."""
+def stride_shap(predict: Predict, walk: CutWalk, background: Background, *, coalitions: int) -> StrideShap:
+    """Each window of the estimate meets another of the background's patients."""
     windows, strides = walk.windows(walk.even_starts), walk.strides_of(walk.even_starts)
-    count, players = len(windows), 3 * PHASES
-    random = np.random.default_rng(0)
-    sums, without_any = np.zeros(players), 0.0
-    for _ in range(rounds):
-        for window, at, other in zip(windows, strides, random.permutation(count), strict=True):
-            absent = background.stretched(other, at)
-            order = random.permutation(players)
-            joined = np.argsort(order) < np.arange(players + 1)[:, None]
-            present = np.vstack([joined, ~joined]).reshape(-1, PHASES).astype(np.float32) @ _phase_weights(at)
-            forwards, backwards = predict(absent + present.reshape(-1, *window.shape) * (window - absent)).reshape(
-                2, -1
-            )
-            sums[order] += (np.diff(forwards) - np.diff(backwards)) / 2
-            without_any += forwards[0]
+    others = np.random.default_rng(0).permutation(len(windows))
+
+    def worth(place: int, present: Mask) -> Floats:
+        absent = background.stretched(others[place], strides[place])
+        own_share = present.reshape(-1, 3, PHASES).astype(np.float32) @ _phase_weights(strides[place])
+        return predict(absent + own_share * (windows[place] - absent)).astype(float) / len(windows)
+
+    games = [partial(worth, place) for place in range(len(windows))]
     base_value = float(predict(background.windows(walk.cutting)).mean())
-    pairs = rounds * count
-    return StrideShap(base_value, without_any / pairs - base_value, sums.reshape(3, PHASES) / pairs)
+    timing = sum(float(game(np.zeros(3 * PHASES, bool))[0]) for game in games) - base_value
+    return StrideShap(base_value, timing, kernel_shap(games, 3 * PHASES, coalitions).reshape(3, PHASES))
 
 
 def _phase_weights(strides: Floats) -> Samples:

@@ -28,6 +28,7 @@ from gaitlens.learning.validation.assessment import Description, assess, outer_f
 from gaitlens.problems import Notice
 
 _EXPLAINED_PER_GROUP: dict[Budget, int] = {"quick": 4, "standard": 20}
+_COALITIONS_FOR_A_MEAN = 160
 
 
 def train_on_walks(cases: Cases, plan: Plan, progress: Progress) -> Model:
@@ -78,7 +79,7 @@ def _explain_groups(
         progress(done / len(folds))
         predict, background = partial(probabilities, ensemble.networks), _background(examples[fold.train])
         for place in np.intersect1d(fold.test, np.concatenate(groups)).tolist():
-            shaps[place] = stride_shap(predict, examples.walks[place], background, rounds=1)
+            shaps[place] = stride_shap(predict, examples.walks[place], background, coalitions=_COALITIONS_FOR_A_MEAN)
     sizes = np.abs([totals(shap) for shap in shaps.values()]).mean(axis=0)
     importance = [Importance(outcome=key, mean_abs_shap=sizes[place]) for place, key in enumerate(input_keys(cutting))]
     return NetworkCard(
@@ -121,7 +122,7 @@ def _describe(examples: Examples, final: Ensemble, effort: Effort, explained: Ne
         f"without gravity, at 100 Hz and low-passed at {LOW_PASS_HZ:g} Hz. {cutting}. An estimate is the mean over "
         f"{count} windows spread along the walk.",
         tuning=tuning,
-        explanation=f"SHAP values for {PHASES} phases of the stride on each axis, from sampled orders, on the scale of "
+        explanation=f"SHAP values for {PHASES} phases of the stride on each axis, by Kernel SHAP, on the scale of "
         f"the probability, against {count} stretches of training patients' walking. With the base value they add up "
         f"to the estimate within {TOLERANCE:.5f}.",
         patient_data=[

@@ -1,11 +1,12 @@
 """A fitted model with the preparation of its inputs: everything that is learnt inside one fold."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from gaitlens.learning.arrays import Floats, Indices
-from gaitlens.learning.estimators.predictors import Predictor
+from gaitlens.learning.arrays import Floats, Indices, Mask
+from gaitlens.learning.estimators.predictors import Predictor, used_inputs
 from gaitlens.learning.recipes import Scaling
 
 
@@ -36,6 +37,16 @@ class Pipeline:
     predictor: Predictor
     background: Floats
     """Prepared training cases: what SHAP compares with, and what stands in for a missing value."""
+
+    @cached_property
+    def base_values(self) -> Floats:
+        return self.predictor(self.background).mean(axis=0)
+
+    @cached_property
+    def used(self) -> Mask:
+        """For each prepared input, whether the predictor reads it."""
+        inputs = np.arange(self.background.shape[1])
+        return np.isin(inputs, used_inputs(self.predictor, inputs))
 
     def __call__(self, x: Floats) -> Floats:
         """Where values are missing, the mean estimate over the background's values of them."""

@@ -7,7 +7,7 @@ inputs to cases by outputs: a probability for each group, or one score.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeGuard
 
 import numpy as np
 
@@ -122,6 +122,11 @@ class Trees(Predictor):
         return _linked(self.values[nodes].sum(axis=1), self.link)
 
 
+def is_forest(predictor: Predictor) -> TypeGuard[Trees]:
+    """Whether the output is a plain sum of leaves, as Tree SHAP needs."""
+    return isinstance(predictor, Trees) and predictor.link == "identity"
+
+
 def as_trees_see(x: Floats) -> Floats:
     """Both tree libraries split on single precision."""
     return x.astype(np.float32).astype(np.float64)
@@ -160,3 +165,21 @@ class Bounded(Predictor):
 
     def __call__(self, x: Floats) -> Floats:
         return np.clip(np.sum([part(x) for part in self.parts], axis=0), self.lowest, self.highest)
+
+
+def used_inputs(predictor: Predictor, inputs: Indices) -> Indices:
+    """Those of its inputs that can move the output."""
+    match predictor:
+        case Layers():
+            return inputs[predictor.weights[0].any(axis=1)]
+        case Trees():
+            return inputs[predictor.inputs[predictor.left != predictor.right]]
+        case OnInputs():
+            return inputs[predictor.inputs]
+        case TwoLevel():
+            return np.concatenate(
+                [used_inputs(part, inputs) for part in (predictor.gate, predictor.low, predictor.high)]
+            )
+        case Bounded():
+            return np.concatenate([used_inputs(part, inputs) for part in predictor.parts])
+    return inputs

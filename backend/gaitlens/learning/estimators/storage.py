@@ -1,24 +1,22 @@
-"""A pipeline inside the model file: its structure as JSON, and its numbers as a skops file of plain arrays.
+"""A pipeline inside the model file: its structure as JSON, and its numbers as .npy files.
 
 The names of the kinds and of their fields are the stored format. Add to them; never rename.
 """
 
-import importlib
 import io
 import json
-import sys
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from gaitlens.learning.estimators import predictors
 from gaitlens.learning.estimators.pipeline import Pipeline, Preparation
+from gaitlens.learning.model import DamagedModel
 
-STRUCTURE, ARRAYS = "pipeline.json", "arrays.skops"
+STRUCTURE, FORMAT_1_ARRAYS = "pipeline.json", "arrays.skops"
 LARGEST_UNPACKED_BYTES = 200_000_000
 _KINDS: dict[str, type] = {
     "pipeline": Pipeline,
@@ -32,22 +30,16 @@ _KINDS: dict[str, type] = {
     "two-level": predictors.TwoLevel,
     "bounded": predictors.Bounded,
 }
-_ALLOWED_NODES = {
-    ("DictNode", "builtins", "dict"),
-    ("ListNode", "builtins", "list"),
-    ("TypeNode", "builtins", "str"),
-    ("NdArrayNode", "numpy", "ndarray"),
-}
-"""Far less than skops trusts by itself, which is all of scikit-learn and NumPy's functions."""
 
 
 def dump_pipeline(keys: Sequence[str], pipeline: Pipeline) -> dict[str, bytes]:
-    arrays: dict[str, np.ndarray] = {}
+    arrays: dict[str, bytes] = {}
     names = {kind: name for name, kind in _KINDS.items()}
 
     def plain(part: Any) -> Any:
         if isinstance(part, np.ndarray):
-            arrays[name := f"a{len(arrays)}"] = part.astype("<i8" if part.dtype.kind in "iu" else "<f8")
+            np.save(content := io.BytesIO(), part.astype("<i8" if part.dtype.kind in "iu" else "<f8"))
+            arrays[name := f"arrays/{len(arrays)}.npy"] = content.getvalue()
             return {"array": name}
         if isinstance(part, list):
             return [plain(each) for each in part]
@@ -57,12 +49,12 @@ def dump_pipeline(keys: Sequence[str], pipeline: Pipeline) -> dict[str, bytes]:
 
     check = pipeline.predictor(pipeline.background)
     structure = {"keys": list(keys), "pipeline": plain(pipeline), "check": plain(check)}
-    return {STRUCTURE: json.dumps(structure).encode(), ARRAYS: _skops().dumps(arrays)}
+    return {STRUCTURE: json.dumps(structure).encode()} | arrays
 
 
 def load_pipeline(members: Mapping[str, bytes]) -> tuple[list[str], Pipeline]:
-    """Raises ValueError, or whatever malformed parts raise, unless the pipeline gives the outputs that were saved."""
-    arrays = _load_arrays(members[ARRAYS])
+    """Raises DamagedModel, or whatever malformed parts raise, unless the pipeline gives the outputs that were saved."""
+    arrays = _arrays_of_format_1(members[FORMAT_1_ARRAYS]) if FORMAT_1_ARRAYS in members else members
 
     def built(part: Any) -> Any:
         if isinstance(part, list):
@@ -70,53 +62,52 @@ def load_pipeline(members: Mapping[str, bytes]) -> tuple[list[str], Pipeline]:
         if not isinstance(part, dict):
             return part
         if "array" in part:
-            return arrays[part["array"]]
-        found = _KINDS[part["kind"]](**{name: built(value) for name, value in part.items() if name != "kind"})
-        if isinstance(found, predictors.Trees):
-            _check_trees(found)
-        return found
+            array = np.lib.format.read_array(io.BytesIO(arrays[part["array"]]), allow_pickle=False)
+            if array.dtype.kind not in "if" or not np.isfinite(array).all():
+                raise DamagedModel("it holds something other than finite numbers")
+            return array
+        return _KINDS[part["kind"]](**{name: built(value) for name, value in part.items() if name != "kind"})
 
     structure = json.loads(members[STRUCTURE])
     pipeline = built(structure["pipeline"])
+    if isinstance(pipeline.predictor, predictors.Trees):
+        _check_trees(pipeline.predictor, pipeline.background.shape[1])
     if not np.allclose(pipeline.predictor(pipeline.background), built(structure["check"]), atol=1e-6):
-        raise ValueError("it no longer gives the estimates that it gave when it was saved")
+        raise DamagedModel("it no longer gives the estimates that it gave when it was saved")
     return structure["keys"], pipeline
 
 
-def _check_trees(trees: predictors.Trees) -> None:
-    """Branches that met again would make the leaves multiply without end."""
-    branch = trees.left != np.arange(len(trees.left))
-    reached = np.concatenate([trees.roots, trees.left[branch], trees.right[branch]])
-    if not np.array_equal(np.sort(reached), np.arange(len(trees.left))):
-        raise ValueError("its trees are not trees")
+def _check_trees(trees: predictors.Trees, inputs: int) -> None:
+    """shap's compiled code follows these numbers unchecked, and counts a tree's nodes in 16 bits."""
+    nodes = np.arange(len(trees.left))
+    tree_of = np.searchsorted(trees.roots, nodes, side="right")
+    level, reached = trees.roots, []
+    for _ in range(predictors.DEEPEST_TREE + 1):
+        reached.append(level)
+        branches = level[(trees.left[level] != level) | (trees.right[level] != level)]
+        level = np.concatenate([trees.left[branches], trees.right[branches]])[: len(nodes)]
+    if not (
+        np.array_equal(np.sort(np.concatenate([*reached, level])), nodes)
+        and not len(level)
+        and (np.diff([*trees.roots, len(nodes)]) > 0).all()
+        and np.bincount(tree_of).max() < 2**15
+        and np.array_equal([tree_of[trees.left], tree_of[trees.right]], [tree_of, tree_of])
+        and np.isin(trees.inputs, np.arange(inputs)).all()
+    ):
+        raise DamagedModel("its trees are not trees")
 
 
-def _load_arrays(content: bytes) -> dict[str, np.ndarray]:
+def _arrays_of_format_1(content: bytes) -> dict[str, bytes]:
+    """Release 1.0 wrote a skops file: a zip of the same .npy files, with their names in `schema.json`."""
+    members = unzipped(content)
+    nodes = json.loads(members["schema.json"])["content"]
+    if any((node["__loader__"], node.get("type")) != ("NdArrayNode", "numpy") for node in nodes.values()):
+        raise DamagedModel("it holds objects other than arrays of numbers")
+    return {name: members[node["file"]] for name, node in nodes.items()}
+
+
+def unzipped(content: bytes) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED_BYTES:
-            raise ValueError("it is too large")
-        json.loads(archive.read("schema.json"), object_hook=_allow)
-    arrays = _skops().loads(content, trusted=[])
-    if not all(array.dtype.kind in "if" and np.isfinite(array).all() for array in arrays.values()):
-        raise ValueError("it holds something other than finite numbers")
-    return arrays
-
-
-def _allow(node: dict[str, Any]) -> dict[str, Any]:
-    named = node.get("__loader__"), node.get("__module__"), node.get("__class__")
-    if any(named) and (named not in _ALLOWED_NODES or node.get("type", "numpy") != "numpy"):
-        raise ValueError("it holds objects other than arrays of numbers")
-    return node
-
-
-def _skops() -> ModuleType:
-    # skops walks every scikit-learn package on import, and one of them loads PyTorch: seconds that no forest needs.
-    shim = "sklearn.externals.array_api_compat.torch"
-    hidden = shim not in sys.modules and "skops.io" not in sys.modules
-    if hidden:
-        sys.modules[shim] = None  # type: ignore[assignment]
-    try:
-        return importlib.import_module("skops.io")
-    finally:
-        if hidden:
-            sys.modules.pop(shim, None)
+            raise DamagedModel("it is too large")
+        return {name: archive.read(name) for name in archive.namelist()}
