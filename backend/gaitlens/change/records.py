@@ -10,6 +10,7 @@ from gaitlens.common import Json, Protocol, Side, Span
 from gaitlens.learning.explanation import Explanation
 from gaitlens.learning.figure_names import percent
 from gaitlens.questionnaires.instrument import Instrument
+from gaitlens.reference.standing import Standing
 
 _Remark = TypeVar("_Remark", bound=Hashable)
 
@@ -43,6 +44,8 @@ class RecordingRecord:
     keep_s: Span | None = None
     """The part that a clinic test was trimmed to."""
     estimates: list[EstimateRecord] = field(default_factory=list)
+    standing: Standing | None = None
+    """Against healthy people of the patient's age at the visit."""
 
     @property
     def conditions(self) -> Conditions:

@@ -111,6 +111,8 @@ def healthy_reference(
     notes = _widening_notes(person)
     if len(norms) < len(table.norms[protocol]) and speed_mps is not None:
         notes.append("Trunk movement has no range at this speed, since too few healthy people were recorded at it.")
+    if protocol == "walk-test" and measured.algorithm_version not in (None, table.algorithm_version):
+        notes.append("This result is from another version of the analysis than the ranges. Recompute it to be sure.")
     at_other_rate = incomparable_keys(measured, Conditions(protocol=protocol, sample_rate_hz=_TABLE_RATE_HZ))
     if at_other_rate & ranges.keys():
         notes.append(f"At {measured.sample_rate_hz} Hz, variability and trunk movement have no range.")

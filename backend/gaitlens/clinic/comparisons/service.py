@@ -23,6 +23,7 @@ from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.checks import upload_warnings
 from gaitlens.clinic.recordings.results import result_json
+from gaitlens.clinic.references.healthy import healthy_standing
 from gaitlens.clinic.storage import Store
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 
@@ -73,6 +74,7 @@ def _recording_record(db: Session, store: Store, recording: Recording) -> Record
         result=result,
         keep_s=recording.options.get("keep_s"),
         content=" ".join(sorted(file.key for file in recording.files)),
+        standing=healthy_standing(recording.visit, recording.result),
         estimates=[
             EstimateRecord(
                 model_id=each.model_id, model_name=each.model_name, target=each.estimate_of, explanation=each
