@@ -5,6 +5,7 @@ import re
 import sqlite3
 import time
 import zlib
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
 from typing import Annotated, Any, ClassVar, TypeVar
@@ -105,6 +106,18 @@ def find(db: Session, table: type[Row], row_id: int) -> Row:
     if row is None:
         raise NotFound(re.sub(r"(?<!^)(?=[A-Z])", " ", table.__name__).lower())
     return row
+
+
+def insert_all(db: Session, table: type[Base], rows: Sequence[Json]) -> list[int]:
+    """Many rows in few statements, which is several times quicker than adding objects. Returns their ids, in order."""
+    if not rows:
+        return []
+    connection, core_table = db.connection(), Base.metadata.tables[table.__tablename__]
+    # SQLite numbers rows as they are given, but could only promise to return them so by inserting one at a time.
+    is_sqlite = connection.dialect.name == "sqlite"
+    statement = core_table.insert().returning(core_table.c.id, sort_by_parameter_order=not is_sqlite)
+    ids = list(connection.scalars(statement, rows))
+    return sorted(ids) if is_sqlite else ids
 
 
 def lock(connection: sa.Connection, name: str) -> None:

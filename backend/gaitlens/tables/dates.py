@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal
 
 from gaitlens.tables.zones import ZONE_NAME, offset_at_local_time, parse_utc_offset, parse_zone
@@ -81,6 +81,12 @@ def depends_on_order(text: str) -> bool:
     """True of 01/02/2026. Dates with dots are written day first everywhere."""
     day_first, month_first = parse_moment(text, "dmy"), parse_moment(text, "mdy")
     return bool(day_first and month_first and day_first != month_first) and not re.match(r"\s*\d\d?\.", text)
+
+
+def day_number_date(text: str) -> date | None:
+    """A date that lost its format in a spreadsheet, which counts days from 1900. Smaller numbers could be years."""
+    found = re.fullmatch(r"(\d{4,5})([.,]\d+)?", text.strip(), re.ASCII)
+    return date(1899, 12, 30) + timedelta(days=int(found[1])) if found and 2200 <= int(found[1]) <= 73_000 else None
 
 
 def _parse_date(text: str, order: DateOrder) -> date | None:

@@ -5,6 +5,7 @@ import { element } from "./elements.js";
 const form = document.getElementById("import");
 const part = (id) => document.getElementById(id);
 const ROWS_SHOWN = 100;
+const PROBLEMS_SHOWN = 1000;
 const STATUSES = {
   error: ["Left out", "serious"],
   new: ["New", "good"],
@@ -17,7 +18,17 @@ let latestRequest = 0;
 const counted = (count, one, many = `${one}s`) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 const notice = (kind, text) => element("p", { className: `notice ${kind}` }, text);
 
-function summary({ imported, blocked, counts, remembered, notices }) {
+const openQuestions = (report) => report.questions.filter((question) => question.answer === null).length;
+
+function summary(report) {
+  const { imported, blocked, counts, remembered, notices } = report;
+  const open = openQuestions(report);
+  const memory = remembered && !imported ? element("p", { className: "muted small" }, "The mapping and answers of an earlier import are remembered.") : "";
+  if (open || blocked) {
+    const asking = `This file can be read in more than one way. Answer ${open > 1 ? `these ${open} questions` : "this question"} to see what it adds.`;
+    const hasCode = report.columns.some((column) => column.target === "patient.code");
+    return [element("p", { className: "lead" }, hasCode ? asking : blocked), memory];
+  }
   const added = [["patients", "patient"], ["surgeries", "surgery"], ["visits", "visit"], ["questionnaires", "questionnaire"]]
     .filter(([many]) => counts[many])
     .map(([many, one]) => counted(counts[many], one, many));
@@ -28,10 +39,10 @@ function summary({ imported, blocked, counts, remembered, notices }) {
   const answer = effects.length ? `${imported ? "Done. The import" : "This file"} ${effects.join(", and ")}.` : "This file adds nothing new.";
   const errors = counts.rows_with_errors;
   return [
-    element("p", { className: "lead" }, blocked ?? answer),
+    element("p", { className: "lead" }, answer),
     errors ? notice("serious", `${counted(errors, "row is", "rows are")} left out, for the reasons below. Mend the file and import it again; nothing will be doubled.`) : "",
-    ...notices.map((text) => notice("info", text)),
-    remembered && !imported ? element("p", { className: "muted small" }, "The mapping is remembered from an earlier import.") : "",
+    ...notices.map((text) => notice("caution", text)),
+    memory,
   ];
 }
 
@@ -56,62 +67,67 @@ function targetList(all, chosen) {
   return list;
 }
 
-function columnRow({ header, examples, target }) {
+function columnRow({ header, examples, target, stored_as }, position, settled) {
   const [allTargets, allSlots] = part("targets").content.children;
   const [chosen, slot = ""] = (target ?? "").split("@");
-  const targets = Object.assign(targetList(allTargets, chosen), { ariaLabel: `${header} holds` });
-  const slots = Object.assign(allSlots.cloneNode(true), { ariaLabel: `Visit of ${header}`, value: slot });
+  const targets = Object.assign(targetList(allTargets, chosen), { ariaLabel: `${header} holds`, id: `holds-${position}` });
+  const slots = Object.assign(allSlots.cloneNode(true), { ariaLabel: `Visit of ${header}`, id: `visit-${position}`, value: slot });
   const showSlots = () => (slots.hidden = /^(patient\.|surgery\.|$)/.test(targets.value));
   targets.onchange = slots.onchange = () => {
     showSlots();
     choices.columns[header] = targets.value + (slots.value && !slots.hidden ? `@${slots.value}` : "");
   };
   showSlots();
-  const cells = [examples.join(" · "), targets, slots].map((content) => element("td", {}, content));
+  const cells = [examples.join(" · "), targets, slots, settled ? stored_as.join(" · ") : ""].map((content) => element("td", {}, content));
   cells[0].className = "muted small";
+  cells[3].className = "small";
   return element("tr", {}, element("th", { scope: "row" }, header), ...cells);
 }
 
-function fileRow({ line, code, status, content, errors, kept }) {
+function fileRow({ line, code, status, content, errors, kept, warnings }) {
   const [label, kind] = STATUSES[status];
-  const read = errors.length ? errors.map((text) => element("div", { className: "field-error" }, text)) : [content.join(" · ") || "The patient's details"];
+  const read = errors.length ? errors.map((text) => element("div", { className: "field-error" }, text)) : [content.join(" · ") || "The patient's code"];
   return element(
     "tr",
     {},
     element("td", { className: "number" }, line),
     element("th", { scope: "row" }, code || "None"),
     element("td", {}, element("span", { className: `badge ${kind}` }, label)),
-    element("td", { className: "small" }, ...read, ...kept.map((text) => notice("caution", text))),
+    element("td", { className: "small" }, ...read, ...[...warnings, ...kept].map((text) => notice("caution", text))),
   );
 }
 
 function showRows(rows) {
-  const needsLook = (row) => row.errors.length + row.kept.length > 0;
-  const fine = rows.filter((row) => !needsLook(row));
+  const urgency = (row) => (row.errors.length ? 2 : Math.sign(row.kept.length + row.warnings.length));
+  const [fine, doubtful, faulty] = [0, 1, 2].map((level) => rows.filter((row) => urgency(row) === level));
+  const groups = [[faulty, PROBLEMS_SHOWN, "with an error"], [doubtful, PROBLEMS_SHOWN, "to check"], [fine, ROWS_SHOWN, "without a problem"]];
+  const more = groups.filter(([group, most]) => group.length > most).map(([group, most, what]) => `${counted(group.length - most, "more row")} ${what}`);
   part("rows").hidden = !rows.length;
-  part("rows").querySelector("tbody").replaceChildren(...[...rows.filter(needsLook), ...fine.slice(0, ROWS_SHOWN)].map(fileRow));
-  part("more-rows").textContent = fine.length > ROWS_SHOWN ? `And ${counted(fine.length - ROWS_SHOWN, "more row")} without a problem.` : "";
+  part("rows").querySelector("tbody").replaceChildren(...groups.flatMap(([group, most]) => group.slice(0, most)).map(fileRow));
+  part("more-rows").textContent = more.length ? `And ${new Intl.ListFormat("en-GB").format(more)}.` : "";
 }
 
-function showColumns(columns) {
+function showColumns({ columns, remembered }, settled) {
   const body = part("columns").querySelector("tbody");
   const unused = columns.filter((column) => !column.target).length;
+  if (!body.children.length) part("columns").open = !remembered && unused > 0;
   part("columns").hidden = false;
   part("columns").firstElementChild.textContent = `Columns: ${columns.length - unused} used, ${unused} left out`;
-  if (body.children.length) return;
-  body.append(...columns.map(columnRow));
+  body.replaceChildren(...columns.map((column, position) => columnRow(column, position, settled)));
 }
 
 function show(report) {
   const focused = document.activeElement.id;
-  if (!part("columns").querySelector("tbody").children.length) part("columns").open = !report.remembered && report.columns.some((column) => !column.target);
+  // What the server makes of an unanswered question is meant for scripts. Here it would look like the truth.
+  const settled = !openQuestions(report);
+  const rows = settled ? report.rows : [];
   part("summary").replaceChildren(...summary(report));
   part("questions").replaceChildren(...(report.imported ? [] : report.questions.map(questionField)));
-  part("replace").hidden = report.imported || !(choices.replace || report.rows.some((row) => row.kept.length));
-  part("run").hidden = report.imported || !report.rows.some((row) => ["new", "corrected"].includes(row.status));
+  part("replace").hidden = report.imported || !(choices.replace || rows.some((row) => row.kept.length));
+  part("run").hidden = report.imported || !rows.some((row) => ["new", "corrected"].includes(row.status));
   part("done").hidden = !report.imported;
-  showColumns(report.columns);
-  showRows(report.rows);
+  showColumns(report, settled);
+  showRows(rows);
   if (focused) part(focused)?.focus();
 }
 

@@ -8,6 +8,7 @@ from pydantic_core import to_jsonable_python
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.audit.schemas import AuditSearch, AuditView
+from gaitlens.clinic.database import insert_all
 from gaitlens.clinic.fields import Page, page_count
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.audit import AuditDetail, AuditEntry
@@ -31,24 +32,29 @@ def record(
 
     A patient's values go only in `changes`, and only together with `patient_id`: that is how erasure finds them.
     """
-    entry = AuditEntry(
-        user_name=user.name if user else None,
-        action=action,
-        outcome=outcome,
-        patient_id=patient_id,
-        subject_id=subject_id,
-    )
-    if changes:
-        entry.detail = AuditDetail(patient_id=patient_id, changes=to_jsonable_python(changes))
-    db.info.setdefault("audit", []).append(entry)
+    entry = {
+        "user_name": user.name if user else None,
+        "action": action,
+        "outcome": outcome,
+        "patient_id": patient_id,
+        "subject_id": subject_id,
+    }
+    db.info.setdefault("audit", []).append((entry, to_jsonable_python(changes)))
 
 
 @sa.event.listens_for(Session, "before_commit")
 def _write_entries(db: Session) -> None:
     # Written last, so that a slow page does not hold SQLite's one write lock while it renders.
-    if not db.in_nested_transaction() and (entries := db.info.pop("audit", None)):
+    if not db.in_nested_transaction() and (pending := db.info.pop("audit", None)):
         db.flush()
-        db.add_all(entries)
+        ids = insert_all(db, AuditEntry, [entry for entry, _ in pending])
+        details = [
+            {"entry_id": entry_id, "patient_id": entry["patient_id"], "changes": changes}
+            for entry_id, (entry, changes) in zip(ids, pending, strict=True)
+            if changes
+        ]
+        if details:
+            db.connection().execute(sa.insert(AuditDetail), details)
 
 
 def search(db: Session, wanted: AuditSearch) -> Page[AuditView]:

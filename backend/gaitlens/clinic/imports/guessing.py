@@ -3,89 +3,74 @@
 import re
 from collections.abc import Sequence
 
+from gaitlens.analysis.vocabulary.headers import after_instrument, headers_of, score_named, stated_unit
+from gaitlens.analysis.vocabulary.words import split_phase
+from gaitlens.clinic.imports.first_release import RECORD_HEADERS
 from gaitlens.clinic.imports.targets import TARGETS, belongs_to_visit
 from gaitlens.questionnaires.instrument import Instrument
-from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.questionnaires.instruments import INSTRUMENTS, RAND36_PF
 from gaitlens.tables import normalise_header
 
-_SLOT_WORDS = {
-    "pre-op": r"pre[\W_]?op(erative)?|pre|baseline|before",
-    "post-op": r"post[\W_]?op(erative)?|post|follow[\W_]?up|after",
-}
-_OTHER_NAMES = {
-    "odi": "oswestrydisabilityindex|oswestry",
-    "rand36_pf": "rand36|sf36pf|sf36|randpf|pf",
-    "vas": "vaspain|painvas",
-    "nrs": "nrspain|painnrs|nprs",
-    "was": "workabilityscore|workability",
-}
-_SCALE_NAMES = {
-    "total": "|total|score|totalscore|sum|percent|pct|mm|cm|gsi|0100|010",
-    "symptoms": "symptoms?|sym",
-    "daily_living": "dailyliving|adl",
-    "sport": "sports?|sportrec(reation)?",
-    "quality_of_life": "qualityoflife|qol",
-    "t_score": "t|tscore|gsit",
-}
+_ITEM = "(?:item|question|section|vraag|frage|pregunta|[qisafv])?"
 
 
 def guess_columns(headers: Sequence[str]) -> dict[str, str]:
     by_slot: dict[str, dict[str, str]] = {}
     for header in headers:
-        slot, rest = _split_slot(header)
+        slot, rest = split_phase(header)
         by_slot.setdefault(slot, {})[header] = rest
     guesses = {
         header: f"{target}@{slot}".removesuffix("@")
         for slot, names in by_slot.items()
-        for header, target in _guess(names).items()
+        for header, target in (_records(names) | _scores(names)).items()
         if not slot or belongs_to_visit(target)
     }
-    if any(header.lower().startswith("redcap_") or header.lower().endswith("_complete") for header in headers):
+    if is_redcap_export(headers):
         # REDCap's first column identifies the record whatever it is called, and is the one that every row has.
         guesses = {header: target for header, target in guesses.items() if target != "patient.code"}
         guesses[headers[0]] = "patient.code"
+        stamps = [header for header in headers if header.lower().endswith("_timestamp")]
+        if len(stamps) == 1 and not any("dat" in header.lower() or "fecha" in header.lower() for header in headers):
+            guesses[stamps[0]] = "visit.date"
     return guesses
 
 
-def slot_named(text: str) -> str:
-    return _split_slot(text)[0]
+def is_redcap_export(headers: Sequence[str]) -> bool:
+    return any(header.lower().startswith("redcap_") or header.lower().endswith("_complete") for header in headers)
 
 
-def _split_slot(header: str) -> tuple[str, str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    for slot, words in _SLOT_WORDS.items():
-        rest, found = re.subn(rf"(?<![a-z])({words})(?![a-z])", "", spaced, count=1, flags=re.IGNORECASE)
-        if found:
-            return slot, rest
-    return "", header
-
-
-def _guess(names: dict[str, str]) -> dict[str, str]:
-    plain = {header: normalise_header(name) for header, name in names.items()}
+def _records(names: dict[str, str]) -> dict[str, str]:
+    """`names` has each header without the word that names its visit."""
+    headers = {name: header for header, name in reversed(names.items())}
     guesses: dict[str, str] = {}
-    for key, target in TARGETS.items():
-        matches = (header for alias in target.headers.split() for header in plain if plain[header] == alias)
-        if header := next(matches, None):
-            guesses[header] = key
-    for instrument in INSTRUMENTS.values():
-        called = "|".join(filter(None, (normalise_header(instrument.key), _OTHER_NAMES.get(instrument.key))))
-        endings = {header: found[1] for header in names if (found := re.fullmatch(f"(?:{called})(.*)", plain[header]))}
-        # As in "Work ability (WAS)". Of several such, none is known to be the total.
-        bracketed = [header for header, name in names.items() if re.fullmatch(called, _in_brackets(name))]
-        if len(bracketed) == 1:
-            endings[bracketed[0]] = ""
-        guesses |= _items(instrument, endings)
-        for scale in instrument.scales:
-            named = (
-                header for header, end in endings.items() if re.fullmatch(_SCALE_NAMES.get(scale.key, scale.key), end)
-            )
-            if header := next((header for header in named if header not in guesses), None):
-                guesses[header] = f"{instrument.key}.{scale.key}"
+    for key, earlier in RECORD_HEADERS.items():
+        field, order = TARGETS[key].field, {name: rank for rank, name in enumerate(earlier.split())}
+        found = headers_of(field, dict.fromkeys(names.values()))
+        found.sort(key=lambda name: order.get(normalise_header(name), len(order)))
+        units = {stated_unit(field, name): name for name in found}
+        # Eleven and a half stone may be 11.5 or 11.7.
+        found = [] if "st" in units and "kg" not in units else [name for name in found if name != units.get("st")]
+        if units.keys() == {"ft", "in"}:
+            guesses |= {headers[name]: key for name in units.values()}
+        elif found:
+            guesses[headers[found[0]]] = key
     return guesses
 
 
-def _in_brackets(header: str) -> str:
-    return normalise_header(header.partition("(")[2])
+def _scores(names: dict[str, str]) -> dict[str, str]:
+    guesses: dict[str, str] = {}
+    for key, instrument in INSTRUMENTS.items():
+        endings = {header: end for header, name in names.items() if (end := after_instrument(key, name)) is not None}
+        guesses |= {header: f"{key}.item.{item}" for header, item in _items(instrument, endings).items()}
+        guesses |= {header: f"{key}.side" for header, end in endings.items() if instrument.joint and end == "side"}
+    named = {header: score for header, name in names.items() if (score := score_named(name))}
+    # As in "Work ability (WAS)". Of several such, none is known to be the total.
+    bracketed = {header: score_named(name.partition("(")[2]) for header, name in names.items() if header not in named}
+    named |= {header: score for header, score in bracketed.items() if score and [*bracketed.values()].count(score) == 1}
+    for header, score in named.items():
+        if header not in guesses and score not in guesses.values():
+            guesses[header] = score
+    return guesses
 
 
 def _items(instrument: Instrument, endings: dict[str, str]) -> dict[str, str]:
@@ -94,14 +79,31 @@ def _items(instrument: Instrument, endings: dict[str, str]) -> dict[str, str]:
     if instrument.joint:
         by_name = {each.lower(): each for each in ids}
         found = {header: by_name[end] for header, end in endings.items() if end in by_name}
-    else:
-        pattern = r"(?:item|question|section|[qisa])?(\d+)"
-        numbers = {header: int(match[1]) for header, end in endings.items() if (match := re.fullmatch(pattern, end))}
+    elif instrument is not RAND36_PF or not (found := lettered_items(endings)):
+        numbers = item_numbers(endings)
         # The ten RAND items are 3 to 12 of the whole survey, and 1 to 10 on their own.
         shift = int(ids[0]) - 1 if max(numbers.values(), default=0) <= len(ids) else 0
         found = {header: str(number + shift) for header, number in numbers.items() if str(number + shift) in ids}
-        if 0 in numbers.values():
+        # More items than the form has belong to another, as the JOABPEQ's 25 do.
+        if 0 in numbers.values() or (instrument is not RAND36_PF and len(numbers) > len(ids) + 1):
             return {}
     if len(ids) == 1 or 2 * len(found) <= len(ids) or len(set(found.values())) < len(found):
         return {}
-    return {header: f"{instrument.key}.item.{item}" for header, item in found.items()}
+    return found
+
+
+def item_numbers(endings: dict[str, str]) -> dict[str, int]:
+    return {header: int(found[1]) for header, end in endings.items() if (found := re.fullmatch(rf"{_ITEM}(\d+)", end))}
+
+
+def lettered_items(endings: dict[str, str]) -> dict[str, str]:
+    """The SF-36 asks the ten items of physical functioning as its questions 3a to 3j, or 3.1 to 3.10."""
+    items = {}
+    for header, end in endings.items():
+        if found := re.fullmatch(rf"{_ITEM}0?3([a-j])", end):
+            items[header] = str(3 + "abcdefghij".index(found[1]))
+        elif re.fullmatch(rf"{_ITEM}0?3\d+", end) and (
+            found := re.search(r"(?<!\d)0?3[\W_]+(10|0?[1-9])(?!\d)", header)
+        ):
+            items[header] = str(2 + int(found[1]))
+    return items

@@ -2,172 +2,159 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from copy import deepcopy
-from dataclasses import dataclass, field
+from typing import Literal
 
-import sqlalchemy as sa
-from sqlalchemy.orm import Session, selectinload
+from sqlalchemy.orm import Session
 
-from gaitlens.clinic.imports.rows import UNNAMED_SURGERY, Row, VisitRow
-from gaitlens.clinic.imports.schemas import RowView
+from gaitlens.clinic.imports.planned import PlannedForm, PlannedPatient, PlannedVisit, stored_patients
+from gaitlens.clinic.imports.reading.dates import day_text
+from gaitlens.clinic.imports.reading.rows import UNNAMED_SURGERY, FilledForm, Row, VisitRow
+from gaitlens.clinic.imports.reading.words import AnsweredPhase
+from gaitlens.clinic.imports.schemas import Counts, RowView
+from gaitlens.clinic.imports.shown import detail_text, form_texts
 from gaitlens.clinic.imports.targets import TARGETS
-from gaitlens.clinic.orm.patients import Patient, Phase, fold
-from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
-from gaitlens.clinic.questionnaires import service as questionnaires
-from gaitlens.clinic.questionnaires.schemas import Answers
-from gaitlens.common import Json, Side
-from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.clinic.orm.patients import Phase, fold
+from gaitlens.clinic.patients.doubts import record_doubts
+from gaitlens.clinic.questionnaires.service import side_for
+from gaitlens.common import Json
+
+PhaseSource = Literal["dates", "labels"]
 
 _IDENTITY = ("birth_date", "sex")
 _OPPOSED = {"pre-op", "post-op"}
-_CODES_PER_QUERY = 2000
-
-
-@dataclass
-class PlannedAnswers:
-    items: list[float | None] | None
-    scores: dict[str, float]
-    to_write: Answers | None = None
-    line: int | None = None
-    """The first row that gave it; None while it is only stored."""
-    stored: bool = False
-
-
-@dataclass
-class PlannedVisit:
-    date: dt.date
-    phase: Phase | None
-    id: int | None = None
-    answers: dict[tuple[str, Side | None], PlannedAnswers] = field(default_factory=dict)
-    phase_in_file: Phase | None = None
-
-
-@dataclass
-class PlannedPatient:
-    code: str
-    id: int | None = None
-    simulated: bool = False
-    stored: Json = field(default_factory=dict)
-    to_write: Json = field(default_factory=dict)
-    surgery_dates: list[dt.date] = field(default_factory=list)
-    new_surgeries: list[NewSurgery] = field(default_factory=list)
-    visits: list[PlannedVisit] = field(default_factory=list)
-
-    @property
-    def has_date_before_birth(self) -> bool:
-        born = (self.stored | self.to_write).get("birth_date", dt.date.min)
-        new_visits = [visit.date for visit in self.visits if visit.id is None]
-        return any(day < born for day in (*new_visits, *(surgery.date for surgery in self.new_surgeries)))
-
-    def phase_on(self, day: dt.date) -> Phase:
-        """For a visit whose phase the file does not give. Between two surgeries it could be either."""
-        if self.surgery_dates and day < min(self.surgery_dates):
-            return "pre-op"
-        return "post-op" if self.surgery_dates and day > max(self.surgery_dates) else "other"
 
 
 class Plan:
-    def __init__(self, db: Session, rows: Sequence[Row], *, replace: bool) -> None:
-        self._replace = replace
-        self.patients = _stored_patients(db, {fold(row.code) for row in rows})
-        self._by_bare_code = {
-            key.lstrip("0"): code for key, code in db.execute(sa.select(Patient.code_key, Patient.code))
-        }
+    """Of whole patients: `rows` holds all of each one's rows."""
+
+    def __init__(self, db: Session, rows: Sequence[Row], *, replace: bool, phase_source: PhaseSource | None) -> None:
+        self._replace, self._phase_source = replace, phase_source
+        self.patients = stored_patients(db, {fold(row.code) for row in rows})
+        self.overruled_labels = 0
         # Weight or diagnosis may change from visit to visit, and the record holds one: the last row's.
         self._last_values: dict[str, Json] = {}
-        for row in rows:
-            self._last_values.setdefault(fold(row.code), {}).update({} if row.errors else row.patient)
+        # The date of surgery may stand on a later row than the visit that it places.
+        self._surgery_dates: dict[str, set[dt.date]] = {}
+        for row in (row for row in rows if not row.errors):
+            self._last_values.setdefault(fold(row.code), {}).update(row.patient)
+            self._surgery_dates.setdefault(fold(row.code), set()).update([row.surgery.date] if row.surgery else [])
         self.rows = [self._take(row) for row in rows]
+
+    def counts(self) -> Counts:
+        planned = self.patients.values()
+        visits = [visit for patient in planned for visit in patient.all_visits()]
+        written = [form for visit in visits for form in visit.forms.values() if form.to_write]
+        return Counts(
+            patients=sum(patient.id is None for patient in planned),
+            surgeries=sum(len(patient.new_surgeries) for patient in planned),
+            visits=sum(visit.id is None for visit in visits),
+            questionnaires=sum(not form.stored for form in written),
+            updated=sum(form.stored for form in written) + sum(bool(each.id and each.to_write) for each in planned),
+            rows_unchanged=sum(row.status == "unchanged" for row in self.rows),
+            rows_with_errors=sum(row.status == "error" for row in self.rows),
+        )
 
     def _take(self, row: Row) -> RowView:
         """A row is taken whole or not at all."""
-        view = RowView(line=row.line, code=row.code, status="unchanged", content=[], errors=list(row.errors), kept=[])
         key = fold(row.code)
-        patient = deepcopy(self.patients.get(key)) or PlannedPatient(row.code)
-        if key not in self.patients and not row.errors:
-            view.status = "new"
-            if twin := self._by_bare_code.get(key.lstrip("0")):
-                view.errors.append(
-                    f"The patient {twin} is stored already, and spreadsheets drop leading zeros. Write the code in "
-                    "full; if this is someone else, add them on the Patients page first."
-                )
+        patient = self.patients[key].copy() if key in self.patients else PlannedPatient(row.code)
+        view = RowView(
+            line=row.line,
+            code=row.code,
+            status="unchanged" if key in self.patients else "new",
+            content=[],
+            errors=row.errors,
+            kept=[],
+            warnings=row.warnings,
+        )
         if row.simulated and not patient.simulated:
             view.errors.append("The row is marked as simulated, and would pass for a real patient. Remove it.")
         if not view.errors:
             self._take_patient(patient, row, view)
+            surgery_dates = {*patient.surgery_dates, *self._surgery_dates[key]}
             for visit in row.visits:
-                self._take_visit(patient, visit, view)
-            if patient.has_date_before_birth:
+                self._take_visit(patient, visit, self._phase(visit, surgery_dates, view), view)
+            if patient.earliest_new_date < patient.details.get("birth_date", dt.date.min):
                 view.errors.append("A visit or surgery would lie before the patient's birth. Correct one of the dates.")
         if view.errors:
-            view.status, view.kept = "error", []
+            view.status, view.kept, view.warnings = "error", [], []
         else:
             self.patients[key] = patient
         return view
 
     def _take_patient(self, patient: PlannedPatient, row: Row, view: RowView) -> None:
+        details, last_values = patient.details, self._last_values[fold(row.code)]
         for name, value in row.patient.items():
-            label = TARGETS[f"patient.{name}"].label
-            known = (patient.stored | patient.to_write).get(name)
-            counts = name in _IDENTITY or value == self._last_values[fold(row.code)][name]
+            label, known = TARGETS[f"patient.{name}"].label, details.get(name)
+            counts = name in _IDENTITY or value == last_values[name]
+            view.content.append(detail_text(name, value) + ("" if counts else ", which a later row replaces"))
             if name in _IDENTITY and known not in (None, value):
                 view.errors.append(
                     f"{label} is {value} here but {known} for this code elsewhere. Is it the same person?"
                 )
             elif known != value and counts and self._may_write(view, name in patient.stored, label):
                 patient.to_write[name] = value
+        if row.patient.keys() & {"height_cm", "weight_kg", "birth_date"}:
+            born = row.patient.get("birth_date") or details.get("birth_date")
+            view.warnings += record_doubts(row.patient.get("height_cm"), row.patient.get("weight_kg"), born).values()
         if surgery := row.surgery:
-            view.content.append(f"{surgery.type} on {_day(surgery.date)}")
-            if surgery.date not in patient.surgery_dates:
-                patient.surgery_dates.append(surgery.date)
-                patient.new_surgeries.append(surgery)
-                view.status = "new"
-            elif surgery.type != UNNAMED_SURGERY:
-                patient.new_surgeries = [
-                    surgery if each.date == surgery.date else each for each in patient.new_surgeries
-                ]
-
-    def _take_visit(self, patient: PlannedPatient, given: VisitRow, view: RowView) -> None:
-        # One day has two visits only when the file itself has one before surgery and one after it.
-        fitting = [
-            each for each in patient.visits if each.date == given.date and {each.phase_in_file, given.phase} != _OPPOSED
-        ]
-        visit = min(fitting, key=lambda each: each.phase != given.phase, default=None)
-        if visit is None:
-            visit = PlannedVisit(given.date, given.phase)
-            patient.visits.append(visit)
-            view.status = "new"
-        elif {visit.phase, given.phase} == _OPPOSED:
-            view.kept.append(
-                f"The stored visit of {_day(given.date)} stays {visit.phase}. Change that on the patient's page."
+            view.content.append(
+                f"{surgery.type} on {day_text(surgery.date)}" + f", {surgery.side}" * bool(surgery.side)
             )
-        visit.phase, visit.phase_in_file = visit.phase or given.phase, visit.phase_in_file or given.phase
-        view.content.append(f"Visit on {_day(given.date)}" + (f", {visit.phase}" if visit.phase else ""))
-        for answers in given.questionnaires:
-            self._take_answers(patient, visit, answers, view)
+            if surgery.date not in patient.surgery_dates:
+                patient.add_surgery(surgery)
+                view.status = "new"
+            elif surgery.type != UNNAMED_SURGERY and surgery.date in patient.new_surgeries:
+                patient.new_surgeries[surgery.date] = surgery
 
-    def _take_answers(self, patient: PlannedPatient, visit: PlannedVisit, answers: Answers, view: RowView) -> None:
-        instrument, scored = INSTRUMENTS[answers.instrument], questionnaires.score(answers)
-        affected = (patient.stored | patient.to_write).get("affected_side")
-        side = questionnaires.side_for(instrument, answers.side, None if affected == "both" else affected)
-        lines = questionnaires.score_lines(instrument, side, scored.scores, scored.withheld)
-        view.content += [f"{line.label}: {line.note if line.value is None else line.text}" for line in lines]
-        for (key, known_side), each in visit.answers.items():
+    def _phase(self, given: VisitRow, surgery_dates: set[dt.date], view: RowView) -> Phase | None:
+        """Dates outrank a label, but not the user's own answer."""
+        by_dates = phase_on(given.date, surgery_dates)
+        if {given.phase, by_dates} != _OPPOSED:
+            return given.phase
+        source = self._phase_source or ("labels" if isinstance(given.phase, AnsweredPhase) else "dates")
+        self.overruled_labels += source == "dates"
+        phase = by_dates if source == "dates" else given.phase
+        view.warnings.append(
+            f"The visit of {day_text(given.date)} is labelled {given.phase}, but lies "
+            f"{'after' if by_dates == 'post-op' else 'before'} surgery. It is taken as {phase}."
+        )
+        return phase
+
+    def _take_visit(self, patient: PlannedPatient, given: VisitRow, phase: Phase | None, view: RowView) -> None:
+        # One day has two visits only when the file itself has one before surgery and one after it.
+        fitting = [each for each in patient.open_day(given.date) if {each.phase_in_file, phase} != _OPPOSED]
+        visit = min(fitting, key=lambda each: each.phase != phase, default=None)
+        if visit is None:
+            visit = patient.add_visit(given.date, phase)
+            view.status = "new"
+        elif {visit.phase, phase} == _OPPOSED:
+            view.kept.append(
+                f"The stored visit of {day_text(given.date)} stays {visit.phase}. Change that on the patient's page."
+            )
+        visit.phase, visit.phase_in_file = visit.phase or phase, visit.phase_in_file or phase
+        shown = visit.phase or phase_on(visit.date, {*patient.surgery_dates, *self._surgery_dates[fold(view.code)]})
+        view.content.append(f"Visit on {day_text(given.date)}" + ("" if shown == "other" else f", {shown}"))
+        for form in given.forms:
+            self._take_form(patient, visit, form, view)
+
+    def _take_form(self, patient: PlannedPatient, visit: PlannedVisit, form: FilledForm, view: RowView) -> None:
+        instrument, affected = form.instrument, patient.details.get("affected_side")
+        side = side_for(instrument, form.side, None if affected == "both" else affected)
+        view.content += form_texts(form, side)
+        for (key, known_side), each in visit.forms.items():
             # A file that gives no side matches either, since the affected side may have been filled in meanwhile.
-            if (
-                key == instrument.key
-                and answers.side in (None, known_side)
-                and _says_nothing_new(answers, scored.scores, each)
-            ):
-                each.line = each.line or view.line
+            if key == instrument.key and form.side in (None, known_side) and _says_nothing_new(form, each):
+                visit.forms[key, known_side] = each._replace(line=each.line or view.line)
                 return
-        known = visit.answers.get((instrument.key, side))
+        known = visit.forms.get((instrument.key, side))
         if known and known.line:
             view.errors.append(f"Line {known.line} gives another {instrument.short_name} for this visit. Remove one.")
-        elif self._may_write(view, known is not None, f"The {instrument.short_name} of {_day(visit.date)}"):
-            to_write = answers.model_copy(update={"side": side})
-            planned = PlannedAnswers(answers.items, scored.scores, to_write, view.line, stored=known is not None)
-            visit.answers[instrument.key, side] = planned
+        elif self._may_write(view, known is not None, f"The {instrument.short_name} of {day_text(visit.date)}"):
+            planned = PlannedForm(
+                form.items, form.scored.scores, known is not None, form._replace(side=side), view.line
+            )
+            visit.forms[instrument.key, side] = planned
 
     def _may_write(self, view: RowView, is_stored: bool, label: str) -> bool:
         if is_stored and not self._replace:
@@ -178,44 +165,20 @@ class Plan:
         return True
 
 
-def _says_nothing_new(answers: Answers, scores: dict[str, float], known: PlannedAnswers) -> bool:
-    if answers.items is not None:
-        return answers.items == known.items
+def phase_on(day: dt.date, surgery_dates: set[dt.date]) -> Phase:
+    """On the day of surgery, or between two, a visit could be either."""
+    if surgery_dates and day < min(surgery_dates):
+        return "pre-op"
+    return "post-op" if surgery_dates and day > max(surgery_dates) else "other"
+
+
+def _says_nothing_new(form: FilledForm, known: PlannedForm) -> bool:
+    if form.items is not None:
+        return form.items == known.items
     # A score that was rounded from stored items, as an export's is, must not take their place.
-    scale = INSTRUMENTS[answers.instrument].scale
+    scale = form.instrument.scale
     return all(
         key in known.scores
         and abs(value - known.scores[key]) <= (0.5 * 10 ** -scale(key).decimals if known.items else 0)
-        for key, value in scores.items()
+        for key, value in form.scored.scores.items()
     )
-
-
-def _day(day: dt.date) -> str:
-    return f"{day.day} {day:%b %Y}"
-
-
-def _stored_patients(db: Session, code_keys: set[str]) -> dict[str, PlannedPatient]:
-    keys, patients = sorted(code_keys), list[Patient]()
-    query = sa.select(Patient).options(selectinload(Patient.visits), selectinload(Patient.surgeries))
-    for start in range(0, len(keys), _CODES_PER_QUERY):
-        patients += db.scalars(query.where(Patient.code_key.in_(keys[start : start + _CODES_PER_QUERY])))
-    filed = questionnaires.of_visits(db, (visit.id for patient in patients for visit in patient.visits))
-    return {
-        patient.code_key: PlannedPatient(
-            patient.code,
-            patient.id,
-            patient.simulated,
-            stored={name: value for name in NewPatient.model_fields if (value := getattr(patient, name)) is not None},
-            surgery_dates=[surgery.date for surgery in patient.surgeries],
-            visits=[
-                PlannedVisit(
-                    visit.date,
-                    visit.phase,
-                    visit.id,
-                    {(q.instrument, q.side): PlannedAnswers(q.items, q.scores, stored=True) for q in filed[visit.id]},
-                )
-                for visit in patient.visits
-            ],
-        )
-        for patient in patients
-    }

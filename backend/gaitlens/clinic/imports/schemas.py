@@ -31,6 +31,8 @@ class ColumnView(View):
     header: str
     examples: list[str]
     target: str | None
+    stored_as: list[str] = Field(default_factory=list)
+    """Each example as it will be stored, in its unit. Empty for a column that is left out, or while blocked."""
 
 
 class RowView(View):
@@ -42,6 +44,8 @@ class RowView(View):
     errors: list[str]
     kept: list[str]
     """Stored values that differ from the file's, and stay."""
+    warnings: list[str] = Field(default_factory=list)
+    """What to check in a row that goes in."""
 
 
 class Counts(View):
@@ -54,6 +58,9 @@ class Counts(View):
     rows_unchanged: int = 0
     rows_with_errors: int = 0
 
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(**{name: count + getattr(other, name) for name, count in self})
+
 
 class ImportReport(View):
     imported: bool = False
@@ -61,7 +68,7 @@ class ImportReport(View):
     columns: list[ColumnView]
     questions: list[Question]
     blocked: str | None = None
-    """What must be settled before any row can be read."""
+    """What must be settled before any row can be read. Other open questions get the reading that a notice names."""
     notices: list[str]
     counts: Counts = Counts()
     rows: list[RowView] = Field(default_factory=list)

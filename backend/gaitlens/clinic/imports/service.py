@@ -1,164 +1,183 @@
-"""Previewing an import, and carrying it out."""
+"""Previewing an import, and carrying it out a few patients at a time, so that nobody else waits for it."""
 
-import hashlib
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
+from sqlalchemy.orm.exc import StaleDataError
 
+from gaitlens.analysis.vocabulary.headers import HEADERS
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.database import find, lock
-from gaitlens.clinic.imports.guessing import guess_columns
-from gaitlens.clinic.imports.plan import Plan, PlannedPatient
-from gaitlens.clinic.imports.questions import open_questions
-from gaitlens.clinic.imports.rows import RowReader
-from gaitlens.clinic.imports.schemas import Choices, ColumnView, Counts, ImportReport
-from gaitlens.clinic.imports.targets import TARGETS, layout_of
+from gaitlens.clinic.core import Clinic
+from gaitlens.clinic.database import lock
+from gaitlens.clinic.imports.codes import names_as_codes, refuse_spoilt_codes
+from gaitlens.clinic.imports.mapping import map_columns, remember
+from gaitlens.clinic.imports.plan import Plan
+from gaitlens.clinic.imports.reading.cells import some
+from gaitlens.clinic.imports.reading.mapped_table import Reading, read_mapped
+from gaitlens.clinic.imports.reading.rows import Row
+from gaitlens.clinic.imports.schemas import Choices, Counts, ImportReport, RowView
+from gaitlens.clinic.imports.shown import column_views
+from gaitlens.clinic.imports.storing import store
 from gaitlens.clinic.orm.accounts import User
-from gaitlens.clinic.orm.imports import ImportMapping
-from gaitlens.clinic.orm.patients import Patient, Visit
-from gaitlens.clinic.patients import service as patients
-from gaitlens.clinic.patients.schemas import NewPatient, PatientEdit
-from gaitlens.clinic.questionnaires import service as questionnaires
-from gaitlens.clinic.questionnaires.schemas import Answers
-from gaitlens.clinic.visits import service as visits
-from gaitlens.clinic.visits.schemas import NewVisit
+from gaitlens.clinic.orm.patients import Patient, fold
 from gaitlens.problems import InputError
-from gaitlens.tables import Table, normalise_header, read_table
+from gaitlens.tables import read_table
 
-MOST_ROWS = 3000
-"""An import is one transaction, during which others wait to write."""
-_USUAL_HEADERS = [header for target in TARGETS.values() for header in target.headers.split()]
+MOST_ROWS = 50_000
+_ROWS_PLANNED_AT_ONCE = 1000
+_FIRST_BATCH_ROWS = 100
+_BATCH_ROWS = (20, 1000)
+_BATCH_S = 0.06
+"""How long a batch should hold SQLite's one write lock."""
+_PAUSE_S = 0.03
+"""A writer that waits for SQLite looks every 25 ms at first, so it misses a shorter pause."""
+_MOST_TRIES = 3
+_PHASE_SOURCES = {"dates": "The date of surgery", "labels": "The label"}
+_USUAL_HEADERS = [name for names in HEADERS.values() for name in names]
+
+
+class Import:
+    """A table that has been read under its mapping and answers."""
+
+    def __init__(self, db: Session, content: bytes, choices: Choices) -> None:
+        table = read_table(content, sheet=choices.sheet, expect=[*choices.columns, *_USUAL_HEADERS])
+        if len(table) > MOST_ROWS:
+            raise InputError(
+                "too_many_rows", f"The table has {len(table):,} rows. Import at most {MOST_ROWS:,} at a time."
+            )
+        if unknown := [header for header in choices.columns if header not in table.headers]:
+            raise InputError(
+                "missing_column", f"The mapping names a column '{unknown[0]}', which the table does not have."
+            )
+        mapping = map_columns(db, table.headers, choices)
+        self._replace, self._remembered = choices.replace, bool(mapping.remembered)
+        self.reading: Reading = read_mapped(table, mapping, choices.answers)
+        answer = self.reading.questions.answer("phase_source")
+        self._phase_source: Any = answer if answer in _PHASE_SOURCES else None
+        self._overruled_labels = 0
+
+    def require_ready(self, *, all_answered: bool) -> None:
+        unanswered = [question.text for question in self.reading.questions.asked if question.answer is None]
+        if self.reading.blocked or (all_answered and unanswered):
+            cause = self.reading.blocked or "Answer the questions first."
+            raise InputError("import_not_ready", " ".join([cause, *unanswered]))
+
+    def rows_by_patient(self, db: Session) -> list[list[Row]]:
+        rows = self.reading.rows()
+        refuse_spoilt_codes(rows, db.scalars(sa.select(Patient.code)))
+        self.reading.questions.notices += names_as_codes(rows)
+        patients: dict[object, list[Row]] = {}
+        for row in rows:
+            patients.setdefault(fold(row.code) or row.line, []).append(row)
+        return list(patients.values())
+
+    def plan(self, db: Session, patients: Sequence[list[Row]]) -> Plan:
+        rows = [row for own in patients for row in own]
+        plan = Plan(db, rows, replace=self._replace, phase_source=self._phase_source)
+        self._overruled_labels += plan.overruled_labels
+        return plan
+
+    def finish(self, db: Session, user: User | None, counts: Counts) -> None:
+        lock(db.connection(), "import")
+        answers = self.reading.questions.to_remember | (
+            {"phase_source": self._phase_source} if self._phase_source else {}
+        )
+        remember(db, self.reading.table.headers, self.reading.used_columns, answers)
+        audit.record(db, user, "import.run", changes=counts.model_dump())
+
+    def report(self, counts: Counts, rows: list[RowView]) -> ImportReport:
+        questions = self.reading.questions
+        if self._overruled_labels or self._phase_source:
+            text = "Some visits are labelled pre-op or post-op against the date of surgery. Which decides?"
+            questions.ask("phase_source", text, _PHASE_SOURCES, (), proven="dates")
+        rows.sort(key=lambda row: row.line)
+        notices = [*(notice.message for notice in self.reading.table.notices), *questions.notices]
+        if warned := [row for row in rows if row.warnings]:
+            notices.append(f"Check line {some([row.line for row in warned])}. {warned[0].warnings[0]}")
+        return ImportReport(
+            remembered=self._remembered,
+            columns=column_views(self.reading),
+            questions=questions.asked,
+            blocked=self.reading.blocked,
+            notices=notices,
+            counts=counts,
+            rows=rows,
+        )
 
 
 def preview(db: Session, user: User | None, content: bytes, choices: Choices) -> ImportReport:
-    report, _ = _prepare(db, _read(content, choices), choices)
+    table, counts, rows = Import(db, content, choices), Counts(), list[RowView]()
+    patients = [] if table.reading.blocked else table.rows_by_patient(db)
+    start = 0
+    while batch := _next_batch(patients, start, _ROWS_PLANNED_AT_ONCE):
+        plan = table.plan(db, batch)
+        counts, start = counts + plan.counts(), start + len(batch)
+        rows += plan.rows
     audit.record(db, user, "import.preview")
-    return report
+    return table.report(counts, rows)
 
 
-def run(db: Session, user: User | None, content: bytes, choices: Choices) -> ImportReport:
-    """Rows with errors are left out; once they are mended, importing the whole file again adds only them."""
-    table = _read(content, choices)
-    lock(db.connection(), "import")
-    report, plan = _prepare(db, table, choices)
-    if plan is None:
-        asked = [question.text for question in report.questions if question.answer is None]
-        raise InputError("import_not_ready", " ".join([str(report.blocked), *asked]))
-    first_entries = [entry for patient in plan.patients.values() for entry in _write(db, user, patient)]
-    questionnaires.add_first_entries(db, user, first_entries)
-    _remember(db, report)
-    audit.record(db, user, "import.run", changes=report.counts.model_dump())
-    report.imported = True
-    return report
+def run(clinic: Clinic, user: User | None, content: bytes, choices: Choices) -> ImportReport:
+    """Runs its own transactions. Rows with errors are left out; importing the whole file again adds only what lacks."""
+    with clinic.session() as db:
+        table = Import(db, content, choices)
+        table.require_ready(all_answered=False)
+        patients = table.rows_by_patient(db)
+    counts, rows = Counts(), list[RowView]()
+    for batch in store_in_batches(table, patients, user, clinic.session):
+        counts += batch.counts
+        rows += batch.rows
+    with clinic.session() as db:
+        table.finish(db, user, counts)
+    return table.report(counts, rows).model_copy(update={"imported": True})
 
 
-def _read(content: bytes, choices: Choices) -> Table:
-    table = read_table(content, sheet=choices.sheet, expect=[*choices.columns, *_USUAL_HEADERS])
-    if len(table) > MOST_ROWS:
-        raise InputError("too_many_rows", f"The table has {len(table):,} rows. Import at most {MOST_ROWS:,} at a time.")
-    if unknown := [header for header in choices.columns if header not in table.headers]:
-        raise InputError("missing_column", f"The mapping names a column '{unknown[0]}', which the table does not have.")
-    return table
+@dataclass(frozen=True)
+class Batch:
+    patients: int
+    counts: Counts
+    rows: list[RowView]
 
 
-def _prepare(db: Session, table: Table, choices: Choices) -> tuple[ImportReport, Plan | None]:
-    keys = _keys(table.headers)
-    earlier = _closest_mapping(db, set(keys.values()))
-    remembered = {header: earlier.columns[key] for header, key in keys.items() if earlier and key in earlier.columns}
-    columns = {**dict.fromkeys(table.headers), **guess_columns(table.headers), **remembered, **choices.columns}
-    layout = layout_of(columns)
-    # Another layout may come from another source, whose codes mean something else.
-    answers = earlier.answers if earlier and earlier.layout_hash == _layout_hash(keys.values()) else {}
-    report = ImportReport(
-        remembered=earlier is not None,
-        columns=[
-            ColumnView(header=header, examples=_examples(table, header), target=target or None)
-            for header, target in columns.items()
-        ],
-        questions=open_questions(table, layout, choices.answers, answers),
-        notices=[notice.message for notice in table.notices],
-    )
-    if "patient.code" not in layout[""]:
-        report.blocked = "Choose the column that holds the patient's code."
-    elif any(question.answer is None for question in report.questions):
-        report.blocked = "The file leaves something open: answer the questions first."
-    if report.blocked:
-        return report, None
-    rows = RowReader(table, layout, {question.key: str(question.answer) for question in report.questions}).rows()
-    plan = Plan(db, rows, replace=choices.replace)
-    report.rows, report.counts = plan.rows, _counts(plan)
-    return report, plan
+def store_in_batches(
+    table: Import,
+    patients: Sequence[list[Row]],
+    user: User | None,
+    transaction: Callable[[], AbstractContextManager[Session]],
+    note: Callable[[Session, Batch], None] = lambda _db, _batch: None,
+) -> Iterator[Batch]:
+    """Each batch of whole patients is planned, written and noted in one transaction, and yielded once committed."""
+    start, most_rows, tries = 0, _FIRST_BATCH_ROWS, 0
+    while some_patients := _next_batch(patients, start, most_rows):
+        try:
+            with transaction() as db:
+                lock(db.connection(), "import")
+                began = time.monotonic()
+                plan = table.plan(db, some_patients)
+                batch = Batch(len(some_patients), plan.counts(), plan.rows)
+                store(db, user, plan)
+                note(db, batch)
+        except (sa.exc.IntegrityError, StaleDataError):
+            # On PostgreSQL someone may have added or changed one of these patients since they were read.
+            if (tries := tries + 1) == _MOST_TRIES:
+                raise
+            continue
+        held_s = time.monotonic() - began
+        start, tries = start + batch.patients, 0
+        fitting_rows = round(most_rows * min(2, _BATCH_S / max(held_s, 1e-3)))
+        most_rows = min(max(fitting_rows, _BATCH_ROWS[0]), _BATCH_ROWS[1])
+        yield batch
+        if start < len(patients):
+            time.sleep(min(max(_PAUSE_S, held_s), 4 * _PAUSE_S))
 
 
-def _examples(table: Table, header: str) -> list[str]:
-    return [cell[:40] for cell in dict.fromkeys(table.text(header)) if cell][:3]
-
-
-def _counts(plan: Plan) -> Counts:
-    planned = plan.patients.values()
-    written = [
-        each for patient in planned for visit in patient.visits for each in visit.answers.values() if each.to_write
-    ]
-    return Counts(
-        patients=sum(patient.id is None for patient in planned),
-        surgeries=sum(len(patient.new_surgeries) for patient in planned),
-        visits=sum(visit.id is None for patient in planned for visit in patient.visits),
-        questionnaires=sum(not each.stored for each in written),
-        updated=sum(each.stored for each in written) + sum(bool(each.id and each.to_write) for each in planned),
-        rows_unchanged=sum(row.status == "unchanged" for row in plan.rows),
-        rows_with_errors=sum(row.status == "error" for row in plan.rows),
-    )
-
-
-def _write(db: Session, user: User | None, planned: PlannedPatient) -> list[tuple[Visit, Answers]]:
-    """Gives back the questionnaires of the new visits, which are quicker to add all together."""
-    if planned.id is None:
-        patient = patients.add_patient(db, user, NewPatient(code=planned.code, **planned.to_write))
-    else:
-        patient = find(db, Patient, planned.id)
-        if planned.to_write:
-            patients.edit_patient(db, user, patient, PatientEdit(version=patient.version, **planned.to_write))
-    for surgery in planned.new_surgeries:
-        patients.add_surgery(db, user, patient, surgery)
-    first_entries = []
-    for each in planned.visits:
-        to_write = [answers.to_write for answers in each.answers.values() if answers.to_write]
-        if each.id is None:
-            new = NewVisit(date=each.date, phase=each.phase or planned.phase_on(each.date))
-            visit = visits.add_visit(db, user, patient, new)
-            first_entries += [(visit, answers) for answers in to_write]
-        else:
-            for answers in to_write:
-                questionnaires.record(db, user, find(db, Visit, each.id), answers)
-    return first_entries
-
-
-def _keys(headers: list[str]) -> dict[str, str]:
-    """What each header is remembered by: its normalised form, unless another header shares that."""
-    plain = [normalise_header(header) for header in headers]
-    return {header: key if plain.count(key) == 1 else header for header, key in zip(headers, plain, strict=True)}
-
-
-def _layout_hash(keys: Iterable[str]) -> str:
-    return hashlib.sha256("\n".join(sorted(keys)).encode()).hexdigest()
-
-
-def _closest_mapping(db: Session, keys: set[str]) -> ImportMapping | None:
-    """Exports gain and lose a few columns over time. Of equally close mappings, the latest."""
-
-    def likeness(mapping: ImportMapping) -> float:
-        return len(keys & set(mapping.columns)) / len(keys | set(mapping.columns))
-
-    closest = max(db.scalars(sa.select(ImportMapping).order_by(ImportMapping.id.desc())), key=likeness, default=None)
-    return closest if closest and likeness(closest) > 0.7 else None
-
-
-def _remember(db: Session, report: ImportReport) -> None:
-    keys = _keys([column.header for column in report.columns])
-    layout_hash = _layout_hash(keys.values())
-    earlier = db.scalar(sa.select(ImportMapping.answers).filter_by(layout_hash=layout_hash)) or {}
-    db.execute(sa.delete(ImportMapping).filter_by(layout_hash=layout_hash))
-    columns = {keys[column.header]: column.target for column in report.columns}
-    answers = earlier | {question.key: question.answer for question in report.questions if question.choices}
-    db.add(ImportMapping(layout_hash=layout_hash, columns=columns, answers=answers))
+def _next_batch(patients: Sequence[list[Row]], start: int, most_rows: int) -> Sequence[list[Row]]:
+    end, rows = start, 0
+    while end < len(patients) and rows < most_rows:
+        end, rows = end + 1, rows + len(patients[end])
+    return patients[start:end]

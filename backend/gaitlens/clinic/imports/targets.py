@@ -22,46 +22,38 @@ class Target:
     group: str
     label: str
     kind: Kind
-    headers: str = ""
-    """The normalised headers that mean it, likeliest first."""
+    field: str = ""
+    """Its key in the list of headers."""
+
+
+def _of_patient(field: str, label: str, kind: Kind) -> dict[str, Target]:
+    return {f"patient.{field}": Target("Patient", label, kind, field)}
 
 
 _RECORD_TARGETS = {
-    "patient.code": Target(
-        "Patient",
-        "Patient code",
-        "text",
-        "code patientcode patient patientid recordid studyid subjectid subject participantid participant patientnumber "
-        "patientno id mrn",
-    ),
-    "patient.name": Target("Patient", "Name", "text", "name patientname fullname"),
-    "patient.given_name": Target("Patient", "Given name", "text", "givenname firstname forename"),
-    "patient.family_name": Target("Patient", "Family name", "text", "familyname lastname surname"),
-    "patient.sex": Target("Patient", "Sex", "sex", "sex gender geslacht seks geschlecht"),
-    "patient.birth_date": Target("Patient", "Date of birth", "date", "birthdate dateofbirth dob born birthday"),
-    "patient.height_cm": Target("Patient", "Height (cm)", "number", "heightcm height heightm"),
-    "patient.weight_kg": Target("Patient", "Weight (kg)", "number", "weightkg weight"),
-    "patient.diagnosis": Target("Patient", "Diagnosis", "text", "diagnosis"),
-    "patient.affected_side": Target("Patient", "Affected side", "side", "affectedside"),
-    "patient.group": Target("Patient", "Group", "text", "group"),
-    "patient.scoliosis": Target("Patient", "Scoliosis", "yes_no", "scoliosis"),
-    "patient.acute_injury": Target("Patient", "Acute injury", "yes_no", "acuteinjury"),
-    "patient.levels_affected": Target("Patient", "Levels affected", "number", "levelsaffected"),
-    "patient.earlier_spinal_surgeries": Target(
-        "Patient", "Earlier spinal surgeries", "number", "earlierspinalsurgeries previousspinalsurgeries"
-    ),
-    "patient.symptom_duration_months": Target(
-        "Patient", "Symptom duration (months)", "number", "symptomdurationmonths"
-    ),
-    "patient.smoker": Target("Patient", "Smoker", "yes_no", "smoker smoking"),
-    "patient.notes": Target("Patient", "Notes on the patient", "text", "notes patientnotes"),
-    "surgery.date": Target("Surgery", "Date of surgery", "date", "surgerydate dateofsurgery operationdate opdate"),
-    "surgery.type": Target("Surgery", "Type of surgery", "text", "surgerytype typeofsurgery procedure operation"),
-    "surgery.side": Target("Surgery", "Side of surgery", "side", "surgeryside operatedside"),
-    "visit.date": Target("Visit", "Date of the visit", "date", "visitdate dateofvisit date assessmentdate datum"),
-    "visit.phase": Target(
-        "Visit", "Phase or REDCap event", "phase", "phase visitphase redcapeventname eventname timepoint event visit"
-    ),
+    "patient.code": Target("Patient", "Patient code", "text", "patient"),
+    **_of_patient("name", "Name", "text"),
+    **_of_patient("given_name", "Given name", "text"),
+    **_of_patient("family_name", "Family name", "text"),
+    **_of_patient("sex", "Sex", "sex"),
+    **_of_patient("birth_date", "Date of birth", "date"),
+    **_of_patient("height_cm", "Height (cm)", "number"),
+    **_of_patient("weight_kg", "Weight (kg)", "number"),
+    **_of_patient("diagnosis", "Diagnosis", "text"),
+    **_of_patient("affected_side", "Affected side", "side"),
+    **_of_patient("group", "Group", "text"),
+    **_of_patient("scoliosis", "Scoliosis", "yes_no"),
+    **_of_patient("acute_injury", "Acute injury", "yes_no"),
+    **_of_patient("levels_affected", "Levels affected", "number"),
+    **_of_patient("earlier_spinal_surgeries", "Earlier spinal surgeries", "number"),
+    **_of_patient("symptom_duration_months", "Symptom duration (months)", "number"),
+    **_of_patient("smoker", "Smoker", "yes_no"),
+    **_of_patient("notes", "Notes on the patient", "text"),
+    "surgery.date": Target("Surgery", "Date of surgery", "date", "surgery_date"),
+    "surgery.type": Target("Surgery", "Type of surgery", "text", "surgery_type"),
+    "surgery.side": Target("Surgery", "Side of surgery", "side", "surgery_side"),
+    "visit.date": Target("Visit", "Date of the visit", "date", "visit_date"),
+    "visit.phase": Target("Visit", "Phase or REDCap event", "phase", "phase"),
     "visit.side": Target("Visit", "Side of the hip or knee score", "side", "side"),
 }
 
@@ -75,12 +67,14 @@ def _instrument_targets() -> dict[str, Target]:
         for item in instrument.items if len(instrument.items) > 1 else ():
             targets[f"{key}.item.{item.id}"] = Target(name, f"{name} item {item.id}", "number")
         if instrument.joint:
-            targets[f"{key}.side"] = Target(name, f"{name} side", "side", f"{key}side")
+            targets[f"{key}.side"] = Target(name, f"{name} side", "side")
     return targets
 
 
 TARGETS = _RECORD_TARGETS | _instrument_targets()
 
+Columns = dict[str, str | None]
+"""Header to target, or to None for a column that is left out."""
 Layout = dict[str, dict[str, list[str]]]
 """For each slot, the headers of each target. Several may hold one target, as the date fields of REDCap's forms do."""
 
@@ -99,3 +93,12 @@ def layout_of(columns: Mapping[str, str | None]) -> Layout:
             raise InputError("unknown_target", f"The column '{header}' is mapped to '{mapped}', which is no target.")
         layout.setdefault(slot, {}).setdefault(target, []).append(header)
     return layout
+
+
+def headers_by_target(layout: Layout) -> dict[str, list[str]]:
+    """Of all visits together."""
+    found: dict[str, list[str]] = {}
+    for targets in layout.values():
+        for target, headers in targets.items():
+            found.setdefault(target, []).extend(headers)
+    return found

@@ -41,18 +41,11 @@ def record(db: Session, user: User | None, visit: Visit, answers: Answers) -> Qu
     if existing:
         _replace(db, user, existing, values)
         return existing
-    return add_first_entries(db, user, [(visit, answers)])[0]
-
-
-def add_first_entries(db: Session, user: User | None, entries: Iterable[tuple[Visit, Answers]]) -> list[Questionnaire]:
-    """Many in one write, for visits that are known to have no such questionnaire yet."""
-    values = [(visit, _values(visit, answers)) for visit, answers in entries]
-    added = [Questionnaire(visit=visit, entered_by=user.name if user else None, **each) for visit, each in values]
-    db.add_all(added)
+    questionnaire = Questionnaire(visit=visit, entered_by=user.name if user else None, **values)
+    db.add(questionnaire)
     db.flush()
-    for questionnaire, (_, each) in zip(added, values, strict=True):
-        _log(db, user, "questionnaire.create", questionnaire, each)
-    return added
+    _log(db, user, "questionnaire.create", questionnaire, values)
+    return questionnaire
 
 
 def correct(db: Session, user: User | None, questionnaire: Questionnaire, answers: Answers) -> None:

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from gaitlens.clinic.imports import service
 from gaitlens.clinic.imports.schemas import Choices, ImportReport
-from gaitlens.web.access import Clinician, Db
+from gaitlens.web.access import Clinician, Db, ThisClinic
 from gaitlens.web.failures import as_invalid_request
 from gaitlens.web.small_uploads import table_content
 
@@ -23,9 +23,9 @@ def preview_import(file: UploadFile, user: Clinician, db: Db, choices: ChoicesJs
 
 
 @router.post("/imports")
-def run_import(file: UploadFile, user: Clinician, db: Db, choices: ChoicesJson = "{}") -> ImportReport:
+def run_import(file: UploadFile, user: Clinician, clinic: ThisClinic, choices: ChoicesJson = "{}") -> ImportReport:
     """Imports the rows that have no error. The same file again changes nothing."""
-    return service.run(db, user, table_content(file), _parsed(choices))
+    return service.run(clinic, user, table_content(file), _parsed(choices))
 
 
 def _parsed(choices: str) -> Choices:

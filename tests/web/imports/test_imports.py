@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 from datetime import date
 
 import pytest
@@ -9,8 +8,8 @@ from openpyxl import Workbook
 from gaitlens.clinic.imports.guessing import guess_columns
 from tests.service.records import add_patient, add_visit, ok, refused
 from tests.shared_data import shared_path
+from tests.web.imports.requests import ODI_HEADERS, errors, patients, preview, send, stored, unanswered
 
-ODI_HEADERS = ",".join(f"odi_{number}" for number in range(1, 11))
 CLEAN = f"""patient,sex,birth_date,height_cm,surgery_date,surgery_type,visit_date,{ODI_HEADERS},vas
 007,female,1960-05-24,168.5,2025-02-17,Décompression,2025-01-20,3,2,4,3,0,3,2,,3,4,71.5
 007,female,1960-05-24,168.5,2025-02-17,Décompression,2025-06-16,1,0,1,1,0,2,0,1,1,1,20
@@ -21,45 +20,6 @@ STORED = {
     ("007", "2025-06-16", "post-op"): {"odi": 16, "vas": 20},
     ("P-2", "2025-03-03", "other"): {"vas": 45},
 }
-
-
-def send(client, table, path="/api/v1/imports", **choices):
-    content = table.encode() if isinstance(table, str) else table
-    return client.post(path, files={"file": ("table", content)}, data={"choices": json.dumps(choices)})
-
-
-def preview(client, table, **choices):
-    return ok(send(client, table, "/api/v1/imports/preview", **choices))
-
-
-def patients(client):
-    return {each["code"]: each["id"] for each in ok(client.get("/api/v1/patients"))["items"]}
-
-
-def stored(client):
-    """Each visit's totals."""
-    visits = [
-        (code, visit)
-        for code, id in patients(client).items()
-        for visit in ok(client.get(f"/api/v1/patients/{id}/visits"))
-    ]
-    found = {
-        (code, visit["date"], visit["phase"]): {
-            each["instrument"]: each["scores"].get("total", each["scores"])
-            for each in ok(client.get(f"/api/v1/visits/{visit['id']}/questionnaires"))
-        }
-        for code, visit in visits
-    }
-    assert len(found) == len(visits)
-    return found
-
-
-def errors(report):
-    return {row["line"]: " ".join(row["errors"]) for row in report["rows"] if row["errors"]}
-
-
-def unanswered(report):
-    return [question["key"] for question in report["questions"] if question["answer"] is None]
 
 
 @pytest.mark.both_stacks

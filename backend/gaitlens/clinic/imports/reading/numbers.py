@@ -1,0 +1,122 @@
+"""Columns of numbers as they are written. Missing-value codes are taken out first, so that they settle nothing."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from gaitlens.analysis.catalogue.ranges import PERSON_RANGES, SCORE_RANGES
+from gaitlens.analysis.vocabulary.units import feet_and_inches_cm
+from gaitlens.clinic.imports.reading.cells import Unreadable, Values, read_distinct, some
+from gaitlens.clinic.imports.reading.questions import BLANK, Questions
+from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.problems import InputError
+from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.tables import Table
+from gaitlens.tables.missing_codes import doubtful_codes, missing_codes
+from gaitlens.tables.numbers import parse_number
+
+_LABELLED = re.compile(
+    r"\(?([-−]?\d+)\s*(?:[-–=,:.)]\s*|\s\()[^\W\d].*|[^\W\d][^()\d]*\(([-−]?\d+)\)|([-−]?\d+)\s*(?:[-–=,:)])\s+\d+\D.*"
+)
+_WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?)\s*(/\s*\d+|[^\W\d]+)\.?")
+
+
+class Written(NamedTuple):
+    number: float
+    unit: str
+    """What follows the number in its cell, such as `kg`, `%` or `/50`."""
+    text: str
+
+
+@dataclass
+class Numbers:
+    """The columns of one quantity: a target, or all the items of an instrument, as `odi.item`."""
+
+    key: str
+    label: str
+    columns: dict[str, list[Written | Unreadable | None]] = field(default_factory=dict)
+    doubtful: set[float] = field(default_factory=set)
+    """May be missing-value codes."""
+
+    def evidence(self, *headers: str) -> list[Written]:
+        """The cells that can tell a unit or a coding."""
+        cells = (cell for header in headers or self.columns for cell in self.columns[header])
+        return [cell for cell in cells if isinstance(cell, Written) and cell.number not in self.doubtful]
+
+    def values(self, questions: Questions, convert: Callable[[Written, str], object], highest: float = 1e9) -> Values:
+        """`convert` gets each cell and its header. Once the unit is known, a code above `highest` is beyond doubt."""
+        codes = {code for code in self.doubtful if code > highest or self._means_missing(code, questions)}
+
+        def read(header: str, cell: Written | Unreadable | None, _row: int) -> object:
+            return cell if not isinstance(cell, Written) else None if cell.number in codes else convert(cell, header)
+
+        return {header: read_distinct(cells, partial(read, header)) for header, cells in self.columns.items()}
+
+    def _means_missing(self, code: float, questions: Questions) -> bool:
+        choices = {BLANK: "A code for a missing value", "value": "A real value"}
+        text = f"{self.label}: what is {code:g}?"
+        return questions.ask(_code_key(self.key, code), text, choices, self.columns, assumed="value") == BLANK
+
+
+def read_numbers(table: Table, headers: Mapping[str, list[str]], questions: Questions) -> dict[str, Numbers]:
+    targets = {header: target for target in headers if TARGETS[target].kind == "number" for header in headers[target]}
+    written = {header: read_distinct(table.text(header), partial(_written, table, header)) for header in targets}
+    numbers = {header: {c.number for c in set(cells) if isinstance(c, Written)} for header, cells in written.items()}
+    codes = {header: missing_codes(numbers[header], *_written_range(target)) for header, target in targets.items()}
+    all_codes = set().union(*codes.values())
+    found: dict[str, Numbers] = {}
+    for header, target in targets.items():
+        key, is_item, _ = target.partition(".item.")
+        key, label = (f"{key}.item", f"{TARGETS[target].group} items") if is_item else (key, TARGETS[target].label)
+        group = found.setdefault(key, Numbers(key, label))
+        group.columns[header] = [
+            None if isinstance(cell, Written) and cell.number in codes[header] else cell for cell in written[header]
+        ]
+        left = numbers[header] - codes[header]
+        doubtful = doubtful_codes(left, *_written_range(target), elsewhere=all_codes)
+        # 99 kg stands apart in many a short table.
+        group.doubtful |= doubtful & all_codes if target == "patient.weight_kg" else doubtful
+        group.doubtful |= {number for number in left if questions.answer(_code_key(key, number))}
+    if all_codes:
+        listed = some([f"{code:g}" for code in sorted(all_codes)])
+        where = some([f"'{header}'" for header in targets if codes[header]])
+        questions.notices.append(
+            f"Taken as missing, since it is a usual code and no possible value: {listed} in {where}."
+        )
+    return found
+
+
+def _code_key(key: str, code: float) -> str:
+    return f"missing.{key}={code:g}"
+
+
+def _written(table: Table, header: str, cell: str, row: int) -> Written | Unreadable | None:
+    try:
+        number = table.number_at(row, header)
+        return None if number is None else Written(number, "%" if cell.endswith("%") else "", cell)
+    except InputError as error:
+        if length_cm := feet_and_inches_cm(cell):
+            return Written(round(length_cm), "cm", cell)
+        if (found := _WITH_UNIT.fullmatch(cell)) and (number := parse_number(found[1])) is not None:
+            return Written(number, found[2].replace(" ", "").casefold(), cell)
+        if (found := _LABELLED.fullmatch(cell)) and (number := parse_number(found[found.lastindex or 1])) is not None:
+            return Written(number, "", cell)
+        return Unreadable.of(error)
+
+
+def not_a_number(cell: Written, header: str) -> Unreadable:
+    return Unreadable(
+        f"Column '{header}': '{cell.text[:60]}' is not a number. Write only the number, or leave it empty."
+    )
+
+
+def _written_range(target: str) -> tuple[float, float]:
+    """Wide enough for every unit and coding in which it may be written."""
+    key, _, item_id = target.partition(".item.")
+    if item_id:
+        item = next(item for item in INSTRUMENTS[key].items if item.id == item_id)
+        return min(item.lowest, 0), item.highest + 1
+    limits = SCORE_RANGES.get(target) or PERSON_RANGES[TARGETS[target].field]
+    return 0.5 if target == "patient.height_cm" else limits.lowest, limits.highest

@@ -1,0 +1,58 @@
+"""Values as the preview shows them: as they will be stored, in their unit."""
+
+import datetime as dt
+from typing import Any
+
+from gaitlens.analysis.catalogue.ranges import PERSON_RANGES, SCORE_RANGES
+from gaitlens.clinic.imports.reading.cells import Unreadable
+from gaitlens.clinic.imports.reading.dates import day_text
+from gaitlens.clinic.imports.reading.mapped_table import Reading
+from gaitlens.clinic.imports.reading.rows import FilledForm
+from gaitlens.clinic.imports.schemas import ColumnView
+from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.clinic.questionnaires.service import score_lines
+from gaitlens.common import Side
+
+_EXAMPLES = 3
+_LONGEST_EXAMPLE = 40
+
+
+def column_views(reading: Reading) -> list[ColumnView]:
+    views = []
+    for header, mapped in reading.columns.items():
+        rows = {cell: row for row, cell in enumerate(reading.table.text(header)) if cell}
+        examples = list(rows)[:_EXAMPLES]
+        view = ColumnView(header=header, examples=[cell[:_LONGEST_EXAMPLE] for cell in examples], target=mapped or None)
+        if mapped and header in reading.values and not reading.blocked:
+            view.stored_as = [_value(mapped.partition("@")[0], reading.values[header][rows[cell]]) for cell in examples]
+        views.append(view)
+    return views
+
+
+def detail_text(name: str, value: Any) -> str:
+    target = f"patient.{name}"
+    return f"{TARGETS[target].label.partition(' (')[0]}: {_value(target, value)}"
+
+
+def form_texts(form: FilledForm, side: Side | None) -> list[str]:
+    lines = score_lines(form.instrument, side, form.scored.scores, form.scored.withheld)
+    texts = [f"{line.label}: {line.note if line.value is None else line.text}" for line in lines]
+    if form.items:
+        answers = " ".join("–" if answer is None else f"{answer:g}" for answer in form.items)
+        texts.append(f"{form.instrument.short_name} items: {answers}")
+    return texts
+
+
+def _value(target: str, value: Any) -> str:
+    if value is None or isinstance(value, Unreadable):
+        return "missing" if value is None else "not readable"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dt.date):
+        return day_text(value)
+    if isinstance(value, str):
+        return value if len(value) <= _LONGEST_EXAMPLE else f"{value[:_LONGEST_EXAMPLE]}…"
+    if target in SCORE_RANGES:
+        return f"{value:g} of {SCORE_RANGES[target].highest:g}"
+    limits = PERSON_RANGES.get(TARGETS[target].field)
+    return f"{value:g} {limits.unit if limits else ''}".rstrip()
