@@ -14,7 +14,8 @@ from gaitlens.sensors.questions import Preview, choose_sensor, chosen_notices
 from gaitlens.sensors.recording import AmbiguousInput, Placement, ReadOptions, Recording
 from gaitlens.sensors.text.decoder import TextDecoder
 from gaitlens.sensors.text.head import EXPORT_ADVICE, not_a_recording
-from gaitlens.sensors.text.phone import open_phone_export
+from gaitlens.sensors.text.phone import open_phone_export, with_phyphox_start
+from gaitlens.sensors.text.sensor_logger_json import is_sensor_logger_json, sensor_logger_tables
 from gaitlens.sensors.text.timed_table import NamedTable
 from gaitlens.tables.containers import ZIP_MAGICS, binary_sheets, other_document_kind
 from gaitlens.tables.limits import MAX_FILES, STREAMED, too_many_files
@@ -66,6 +67,8 @@ def _decoder(source: Source, options: ReadOptions, placement: Placement, zips: i
         return Cwa(source)
     if is_geneactiv(head):
         return Geneactiv(source)
+    if is_sensor_logger_json(head):
+        return _from_members(sensor_logger_tables(source), options, placement, zips)
     return TextDecoder(NamedTable(source, options), options, placement)
 
 
@@ -99,12 +102,15 @@ def _from_members(members: list[Source], options: ReadOptions, placement: Placem
             if error.code not in _NOT_A_RECORDING:
                 refusals.append(InputError(error.code, f"In '{member.name}': {error.message}"))
     # A list of patients or a summary beside a recording also has numbers, under names that mean nothing here.
-    names = [name for name, found in opened.items() if getattr(found, "code", "") != "unknown_columns"] or list(opened)
+    names = [name for name, found in opened.items() if getattr(found, "code", "") != "unknown_columns"]
+    if not names and all(refusal.code == "epoch_counts" for refusal in refusals):
+        names = list(opened)
     if not names:
         raise refusals[0] if refusals else InputError("no_samples", f"The file holds no recording. {EXPORT_ADVICE}")
     name = names[choose_sensor(names, options.sensor, placement, Preview([[name] for name in names], names))]
     decoder = opened[name]
     if isinstance(decoder, AmbiguousInput):
         raise decoder
-    decoder.header = replace(decoder.header, notices=(*chosen_notices(name, names), *decoder.header.notices))
+    header = with_phyphox_start(decoder.header, members)
+    decoder.header = replace(header, notices=(*chosen_notices(name, names), *header.notices))
     return decoder

@@ -189,7 +189,7 @@ def test_physics_toolbox_with_uneven_steps(as_clock):
     found = read(w.table("time,gFx,gFy,gFz,ax,ay,az,wx,wy,wz", *columns))
     found.assert_is_the_walk(0.003, gyroscope=True)
     assert found.summary.sample_rate_hz == pytest.approx(2999 / times_s[-1], abs=0.01)
-    assert (found.summary.format, found.codes) == ("physics-toolbox", [])
+    assert (found.summary.format, found.codes) == ("physics-toolbox", ["sign_unknown"])
 
 
 def test_insoles_in_any_column_order_and_without_a_header():

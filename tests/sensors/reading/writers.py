@@ -225,3 +225,15 @@ def apdm(labels=("Sternum", "Lumbar"), version=5, duration_s=10, later_s=100):
 def sensor_logger_csv(times_s, vectors):
     nanoseconds = START_S * 10**9 + np.rint(times_s * 1e9).astype(np.int64)
     return table("time,seconds_elapsed,z,y,x", nanoseconds, times_s, vectors[:, ::-1])
+
+
+def loadsol(times_s, left_n, right_n, right_times_s=None):
+    """Forces are heel, medial and lateral. The right foot's stand in the opposite order, as the app writes them."""
+    zones = ("heel", "medial", "lateral")
+    left, right = ([f"AB1-{side}::{zone}" for zone in order] for side, order in (("L", zones), ("R", zones[::-1])))
+    labels = ["", *left, "AB1-L", "", "AB1-L::xAcc", "AB1-L::yAcc", "AB1-L::zAcc", "", *right, "AB1-R"]
+    units = ["Time[secs]", *["Force[N]"] * 4]
+    header = f"walk.loadflux\ncomment\n{','.join(labels)},\n{','.join([*units, 'Time[secs]', *['[g]'] * 3, *units])}"
+    right_s = times_s if right_times_s is None else right_times_s
+    feet = ((times_s, left_n, left_n.sum(axis=1)), (right_s, right_n[:, ::-1], right_n.sum(axis=1)))
+    return table(header, *feet[0], times_s, walking(times_s)[:, :3], *feet[1], separator="\t", end="\t\n")

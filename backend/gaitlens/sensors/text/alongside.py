@@ -1,6 +1,7 @@
-"""A second sensor's file, read at the times of the first."""
+"""Another sensor's file, or columns with times of their own, read at the times of the first."""
 
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
@@ -30,19 +31,23 @@ def interpolated(at_s: Times, times_s: Times, values: Values) -> Values:
 
 
 class Alongside:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, table: NamedTable, columns: list[int]) -> None:
+        self._columns = columns
+        self._table = TimedTable(table, columns, ReadOptions(), "trunk")
+
+    @classmethod
+    def from_file(cls, source: Source) -> Self:
         table = NamedTable(source, ReadOptions())
         vectors = [columns for name in ("gyr", "gravity", "bare") for columns in table.names.vectors(name).values()]
         if not vectors:
             raise InputError("unknown_columns", f"'{source.name}' has no x, y and z columns. Export it again.")
-        self._columns = vectors[0]
-        self._table = TimedTable(table, self._columns, ReadOptions(), "trunk")
+        return cls(table, vectors[0])
 
     def reader(self, findings: Findings) -> Callable[[Times], Values]:
         """To be called with later times each call."""
         own = Findings()
         batches = self._table.batches(own)
-        times_s, values = np.empty(0), np.empty((0, 3))
+        times_s, values = np.empty(0), np.empty((0, len(self._columns)))
 
         def read(at_s: Times) -> Values:
             nonlocal times_s, values

@@ -37,16 +37,18 @@ class Batch:
 
     numbers: dict[int, NDArray[np.float64]]
     texts: dict[int, NDArray[np.bytes_]]
+    blank: NDArray[np.bool_]
+    """Rows in which none of the chosen numbers is written. They may be lost samples, or only spacing."""
 
     def __len__(self) -> int:
-        return len(next(iter(self.numbers.values())))
+        return len(self.blank)
 
     def stacked(self, columns: Sequence[int]) -> NDArray[np.float64]:
         return np.column_stack([self.numbers[at] for at in columns])
 
     def where(self, rows: NDArray[np.bool_]) -> "Batch":
         numbers = {at: cells[rows] for at, cells in self.numbers.items()}
-        return Batch(numbers, {at: cells[rows] for at, cells in self.texts.items()})
+        return Batch(numbers, {at: cells[rows] for at, cells in self.texts.items()}, self.blank[rows])
 
     @staticmethod
     def joined(batches: Sequence["Batch"]) -> "Batch":
@@ -55,6 +57,7 @@ class Batch:
         return Batch(
             {at: np.concatenate([batch.numbers[at] for batch in batches]) for at in batches[0].numbers},
             {at: np.concatenate([batch.texts[at] for batch in batches]) for at in batches[0].texts},
+            np.concatenate([batch.blank for batch in batches]),
         )
 
 
@@ -121,14 +124,16 @@ class Cells:
         return last in self._numbers and (cells[last][-1] in ".,-eE" or decimals[0] < min(decimals[1:], default=0))
 
     def _regular(self, data: bytes) -> Batch | None:
+        if data.isspace():
+            count = data.count(b"\n")
+            numbers = dict.fromkeys(self._numbers, np.full(count, np.nan))
+            return Batch(numbers, dict.fromkeys(self._texts, np.zeros(count, "S1")), np.ones(count, bool))
         return self._by_arrow(data) if len(data) > _PYTHON_BYTES and data.endswith(b"\n") else None
 
     def _irregular(self, data: bytes, line: int, findings: Findings) -> Iterator[Batch]:
         """Halves the lines until only a few around each odd one are left for Python."""
         middle = data.find(b"\n", len(data) // 2) + 1
-        if data.isspace():
-            yield self._by_python(b"", line, findings)
-        elif len(data) <= _PYTHON_BYTES or middle == len(data):
+        if len(data) <= _PYTHON_BYTES or middle == len(data):
             yield self._by_python(data, line, findings)
         else:
             for first, half in ((line, data[:middle]), (line + data.count(b"\n", 0, middle), data[middle:])):
@@ -149,9 +154,9 @@ class Cells:
                 table = csv.read_csv(
                     pa.BufferReader(data),
                     csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-                    csv.ParseOptions(delimiter=separator),
+                    csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
                     csv.ConvertOptions(
-                        column_types=types, include_columns=list(types), decimal_point=decimal, null_values=[""]
+                        column_types=types, include_columns=list(types), decimal_point=decimal, null_values=["", " "]
                     ),
                 )
             except (pa.ArrowInvalid, pa.ArrowKeyError):
@@ -161,28 +166,31 @@ class Cells:
                 return None
             columns = {at: table.column(str(at)).combine_chunks() for at in (*self._numbers, *self._texts)}
             blank = {at: _blank(columns[at]) for at in self._numbers}
-            batch = Batch(
+            return Batch(
                 {at: _as_numbers(columns[at], blank[at]) for at in self._numbers},
                 {at: _as_texts(columns[at]) for at in self._texts},
+                np.logical_and.reduce(list(blank.values())),
             )
-            empty = np.logical_and.reduce(list(blank.values()))
-            return batch.where(~empty) if empty.any() else batch
         return None
 
     def _by_python(self, data: bytes, first_line: int, findings: Findings) -> Batch:
         numbers: list[list[float | None]] = []
         texts: list[list[bytes]] = []
+        blank_rows: list[int] = []
         damaged_lines = 0.0
-        for line, raw in enumerate(data.split(b"\n"), first_line):
+        for line, raw in enumerate(data.removesuffix(b"\n").split(b"\n"), first_line):
             text = raw.decode(errors="replace")
             cells = split_line(text.strip("\r\x1a\ufeff").rstrip("\0"), self._head.separator) if text else []
             filled = tuple(filter(None, cells))
-            if not filled or filled in self._header_rows or _is_remark(text, filled):
+            if filled and (filled in self._header_rows or _is_remark(text, filled)):
                 continue
-            shifted = len(cells) != self._width and filled_width(cells) not in self._filled_widths
+            shifted = bool(filled) and len(cells) != self._width and filled_width(cells) not in self._filled_widths
             shifted &= not self._head.width <= filled_width(cells) <= len(self._names.written)
             cells += [""] * (max(self._numbers + self._texts) + 1 - len(cells))
             if not (shifted or any(cells[at] for at in self._numbers)):
+                blank_rows.append(len(numbers))
+                numbers.append([None] * len(self._numbers))
+                texts.append([b""] * len(self._texts))
                 continue
             row = [parse_number(cells[at], self._head.decimal) for at in self._numbers]
             bad = [at for at, number in zip(self._numbers, row, strict=True) if number is None]
@@ -206,6 +214,7 @@ class Cells:
         return Batch(
             dict(zip(self._numbers, table.T, strict=True)),
             {at: np.array([row[index] for row in texts], np.bytes_) for index, at in enumerate(self._texts)},
+            np.isin(np.arange(len(numbers)), blank_rows),
         )
 
     def _described(self, column: int, cell: str) -> str:

@@ -8,11 +8,11 @@ from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.questions import Preview, choose_sensor, chosen_notices
 from gaitlens.sensors.recording import Placement
 from gaitlens.sensors.text.head import Head, count_numbers
-from gaitlens.sensors.text.names import FOOT_REGIONS, Meaning, meaning_of, parse_unit
+from gaitlens.sensors.text.names import FOOT_EDGES, FOOT_REGIONS, Meaning, meaning_of, parse_unit
 
 _HEADER_ROWS = 4
 _COUNTS = re.compile(r"axis ?_?[123]|counts?\b|vector ?_?magnitude|\benmo|\bsteps\b|inclinometer", re.IGNORECASE)
-_SECOND_BEST = {"uncal", "uncalibrated", "raw", "ln", "low"}
+_SECOND_BEST = {"uncal", "uncalibrated", "raw", "ln", "noise"}
 """Unconverted copies, and Shimmer's low-noise accelerometer, whose 2 g range clips heel strikes."""
 
 
@@ -93,8 +93,9 @@ def find_signal(names: Names, head: Head, sensor: str | None, placement: Placeme
     feet = {side: sole for side in ("left", "right") if (sole := _heel_first(names, side))}
     accelerometers = filled("acc") or filled("bare")
     if feet and (not accelerometers or (len(feet) == 2 and len(feet["left"]) > 1)):
+        placed = rf"(left|right)_p\d+$|.*({'|'.join((*FOOT_REGIONS, *FOOT_EDGES))})"
         plain = all(
-            re.fullmatch(r"(left|right)_p\d+", names.written[at], re.I) for side in feet.values() for at in side
+            len(sole) == 1 or re.match(placed, names.written[at], re.I) for sole in feet.values() for at in sole
         )
         order = Notice("sensor_order", "The insole's sensors were taken to be numbered from heel to toe.", "info")
         return Signal(feet, () if plain else (order,))
@@ -159,7 +160,8 @@ def ask_columns(problem: str, preview: Preview) -> InputError:
 def _heel_first(names: Names, side: str) -> list[int]:
     def position(at: int) -> tuple[int, int]:
         tokens = names.meanings[at].axis.split()
-        region = min((FOOT_REGIONS.index(token) for token in tokens if token in FOOT_REGIONS), default=0)
+        otherwise = FOOT_REGIONS.index("forefoot") if set(FOOT_EDGES).intersection(tokens) else 0
+        region = min((FOOT_REGIONS.index(token) for token in tokens if token in FOOT_REGIONS), default=otherwise)
         return region, next((int(token) for token in tokens if token.isdecimal()), 0)
 
     columns = names.indices(side)

@@ -13,6 +13,8 @@ from gaitlens.sensors.recording import Placement, ReadOptions
 from gaitlens.sensors.text.alongside import Alongside, interpolated
 from gaitlens.sensors.text.cells import Batch
 from gaitlens.sensors.text.columns import find_signal, no_gravity
+from gaitlens.sensors.text.postures import Postures
+from gaitlens.sensors.text.time_columns import own_time_index
 from gaitlens.sensors.text.timed_table import NamedTable, TimedTable
 from gaitlens.sensors.text.units import (
     DPS_PER_UNIT,
@@ -44,8 +46,12 @@ class TextDecoder(Decoder):
         self._maker = maker = table.maker
         self._gravity, self._gyroscope = gravity, gyroscope
         signal = find_signal(table.names, table.head, options.sensor, placement, table.preview)
-        self._columns = signal.columns
-        self._table = TimedTable(table, [at for part in signal.columns.values() for at in part], options, placement)
+        self._columns = dict(signal.columns)
+        self._right_insole: Alongside | None = None
+        if maker.time_per_channel and not options.columns:
+            self._gyroscope = self._on_own_clock(table, "gyr", "acc")
+            self._right_insole = self._on_own_clock(table, "right", "left")
+        self._table = TimedTable(table, [at for part in self._columns.values() for at in part], options, placement)
         timing = self._table.timing
         left, right = (len(signal.columns.get(side, ())) for side in ("left", "right"))
         self.header = Header(
@@ -60,17 +66,28 @@ class TextDecoder(Decoder):
             range_g=maker.range_g,
             has_gyroscope=bool({"gyr", "dq"} & set(signal.columns) or gyroscope),
             pressure_sensors=(left, right),
-            notices=(*signal.notices, *self._table.notices, *timing.notices),
+            notices=(*signal.notices, *self._table.notices, *self._table.doubts, *timing.notices),
         )
         self._scales = np.ones(left + right or 3 + 3 * self.header.has_gyroscope)
         if not self.header.is_insole:
-            self._scale_to_units(table, options)
+            self._scale_to_units(table, signal.columns, options)
 
     def chunks(self, findings: Findings) -> Iterator[Chunk]:
         chunks = self._measured(findings)
         return without_held_values(chunks, self.header.rate_hz, findings) if self._maker.holds_last_value else chunks
 
+    def _on_own_clock(self, table: NamedTable, quantity: str, first: str) -> Alongside | None:
+        """Takes the quantity out of the rows' columns if it has other times, or another rate, than the first."""
+        if not {quantity, first} <= set(self._columns):
+            return None
+        own, other = (
+            (own_time_index(table.names, at), self._maker.rate_hz_by_column.get(at))
+            for at in (self._columns[quantity][0], self._columns[first][0])
+        )
+        return None if own == other else Alongside(table, self._columns.pop(quantity))
+
     def _measured(self, findings: Findings) -> Iterator[Chunk]:
+        postures = Postures(self.header.rate_hz) if self._maker.format == "csv" and not self.header.is_insole else None
         for times_s, values in self._unscaled(findings):
             values *= self._scales
             known = np.isfinite(times_s)
@@ -84,7 +101,12 @@ class TextDecoder(Decoder):
                 usable &= ~all_zero(values)
             self._note_ends(times_s if known.all() else times_s[known], findings)
             samples = values.astype(np.float32)
-            yield Chunk(times_s, samples) if usable.all() else Chunk(times_s[usable], samples[usable])
+            chunk = Chunk(times_s, samples) if usable.all() else Chunk(times_s[usable], samples[usable])
+            if postures:
+                postures.add(chunk.values[:, :3])
+            yield chunk
+        if postures:
+            postures.check_gravity_is_constant()
         if findings.damaged_blocks and self._table.timing.kind == "rows":
             message = "The rows have no times, so the length of the damage is an estimate and later times may be off."
             findings.notices.append(Notice("times_estimated", message))
@@ -98,10 +120,12 @@ class TextDecoder(Decoder):
             findings.end_s = float(times_s[-1]) + 1 / self.header.rate_hz if confirmed else -np.inf
 
     def _unscaled(self, findings: Findings) -> Iterator[tuple[Times, Values]]:
-        gravity, gyroscope = (other.reader(findings) if other else None for other in (self._gravity, self._gyroscope))
+        others = (self._gravity, self._gyroscope, self._right_insole)
+        gravity, gyroscope, right_insole = (other.reader(findings) if other else None for other in others)
         for times_s, batch in self._table.batches(findings):
             if self.header.is_insole:
-                yield times_s, batch.stacked([at for part in self._columns.values() for at in part])
+                pressure = batch.stacked([at for part in self._columns.values() for at in part])
+                yield times_s, np.hstack([pressure, right_insole(times_s)]) if right_insole else pressure
                 continue
             parts = [self._acceleration(batch) + gravity(times_s) if gravity else self._acceleration(batch)]
             if gyroscope:
@@ -112,6 +136,9 @@ class TextDecoder(Decoder):
 
     def _acceleration(self, batch: Batch) -> Values:
         stored = {quantity: batch.stacked(at) for quantity, at in self._columns.items() if quantity != "gyr"}
+        if self._maker.counts:
+            zero, per_g = self._maker.counts
+            return (stored["acc"] - zero) / per_g
         if "acc" in stored:
             return stored["acc"]
         if "dv" in stored:
@@ -132,7 +159,7 @@ class TextDecoder(Decoder):
             rotation[blank] = interpolated(times_s[blank], times_s[given], rotation[given])
         return rotation
 
-    def _scale_to_units(self, table: NamedTable, options: ReadOptions) -> None:
+    def _scale_to_units(self, table: NamedTable, columns: dict[str, list[int]], options: ReadOptions) -> None:
         probe, measured = [], 0
         for _, values in self._unscaled(Findings()):
             probe.append(values[(np.abs(values) < _LARGEST_VALUE).all(axis=1) & ~all_zero(values)])
@@ -144,10 +171,11 @@ class TextDecoder(Decoder):
         values = np.concatenate(probe)
 
         def stated(quantity: str) -> str | None:
-            units = {table.names.meanings[at].unit for at in self._columns.get(quantity, ())} - {None, "other"}
+            units = {table.names.meanings[at].unit for at in columns.get(quantity, ())} - {None, "other"}
             return units.pop() if len(units) == 1 else None
 
         acc_unit = options.acc_unit or stated("acc") or stated("free") or self._maker.acc_unit
+        acc_unit = "g" if self._maker.counts else acc_unit
         try:
             acc_unit, notices = infer_acc_unit(values[:, :3], self.header.rate_hz, acc_unit, table.preview)
         except InputError as error:
@@ -158,7 +186,7 @@ class TextDecoder(Decoder):
         self._scales[:3] = G_PER_UNIT[acc_unit]
         acc_g = values[:, :3] * self._scales[0]
         if self.header.has_gyroscope:
-            in_radians = "dq" in self._columns or self._gyroscope
+            in_radians = "dq" in columns or (self._gyroscope and "gyr" not in columns)
             gyr_unit = "rad/s" if in_radians else options.gyr_unit or stated("gyr") or self._maker.gyr_unit
             gyr_unit, more = infer_gyr_unit(values[:, 3:], acc_g, gyr_unit, table.preview)
             self._scales[3:] = DPS_PER_UNIT[gyr_unit]

@@ -19,6 +19,7 @@ _UNITS = {
     "min": r"mins?|minutes?",
     "other": r"μt|ut|gauss|local_flux|no_units|ticks|mv|v|n|kpa|hpa|pa|n/cm2|lux|°c|deg|m|mm|cm|m/s|a\.u\.|hh:mm:ss.*",
 }
+_TIME_UNITS = ("s", "ms", "us", "ns")
 _UNIT_AT_END = re.compile(r"^(.*?)\s*(?:[(\[{]\s*(?:in )?(.+)[)\]}]\W*)$")
 _ACC = r"acc|accl|acce|accel|accels|acceleration|accelerometer|accelerometers|acceleratie|beschleunigung|versnelling"
 _QUANTITIES = {
@@ -35,13 +36,15 @@ _WITHOUT_GRAVITY = {"free", "linear", "lin", "user", "lineare", "lineaire", "lin
 _AXES = {"x": "x", "y": "y", "z": "z", "v": "x", "vt": "x", "vertical": "x", "is": "x", "ml": "y", "ap": "z", "pa": "z"}
 _NUMBERED_AXES = {"1": "x", "2": "y", "3": "z", "e": "x", "n": "y", "u": "z", "0": "w", "w": "w"}
 _FILLER = {"axis", "cal", "velocity", "vel", "rate", "q", "data", "value", "in"}
-_TIME = {"time", "timestamp", "timestamps", "datetime", "t", "ts", "elapsed", "epoch", "unix", "clock", "utc"}
+_TIME = {"time", "timestamp", "timestamps", "datetime", "t", "ts", "elapsed", "epoch", "unix", "clock", "utc", "epoc"}
 _TIME |= {"zeit", "tijd", "temps", "tiempo", "tempo", "zeitstempel"}
 _COUNTER = {"counter", "packet", "sample", "samples", "index", "frame", "idx", "count", "n"}
 _SENSOR = {"sensor", "sensorid", "sensorname", "device", "deviceid", "location", "placement", "imu", "imuid", "node"}
 _SIDES = {"left": "left", "l": "left", "links": "left", "right": "right", "r": "right", "rechts": "right"}
 _PRESSURE = {"p", "s", "fsr", "pressure", "press", "sensor", "force", "foot", "insole", "cell", "f", "ch"}
 FOOT_REGIONS = ("heel", "rearfoot", "arch", "midfoot", "met", "meta", "metatarsal", "ball", "forefoot", "toe", "hallux")
+FOOT_EDGES = ("medial", "lateral")
+"""Alone, these name the two halves of the forefoot."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,7 @@ def _signal(tokens: list[str], unit: str | None) -> Meaning | None:
         named = [(_LETTERS[tokens[-2]], tokens[-2])]
     rest = [token for token in tokens if token not in _FILLER and token not in (word for _, word in named)]
     if not named:
-        if len(rest) != 1 or rest[0] not in ("x", "y", "z") or unit == "other":
+        if len(rest) != 1 or rest[0] not in ("x", "y", "z") or unit in ("other", *_TIME_UNITS):
             return None
         return Meaning("gyr" if unit in ("deg/s", "rad/s") else "bare", rest[0], unit)
     quantities = {name for name, _ in named}
@@ -134,22 +137,24 @@ def _pressure(tokens: list[str]) -> Meaning | None:
     if len(sides) != 1:
         return None
     numbered = len(rest) == 1 and rest[0].isascii() and rest[0].isdigit()
-    if numbered or any(token in FOOT_REGIONS for token in rest):
+    if numbered or any(token in (*FOOT_REGIONS, *FOOT_EDGES) for token in rest):
         return Meaning(_SIDES[sides[0]], " ".join(rest))
     return Meaning(_SIDES[sides[0]], "total") if rest in ([], ["total"], ["sum"]) else None
 
 
 def _bookkeeping(tokens: list[str], unit: str | None) -> Meaning:
     joined = "".join(tokens)
-    units = [found for token in tokens if (found := parse_unit(token)) in ("s", "ms", "us", "ns")]
+    units = [found for token in tokens if (found := parse_unit(token)) in _TIME_UNITS]
     if joined in ("date", "datum"):
         return Meaning("date")
     if joined == "sampletimefine":
         return Meaning("time", unit="fine")
     # Xsens writes a calendar as columns of its own: Second, UTC_Year and so on.
     calendar = joined == "second" or (len(tokens) == 2 and tokens[0] == "utc" and tokens[1] not in _TIME)
-    if not calendar and (_TIME.intersection(tokens) or (len(tokens) == 1 and units)):
+    if not calendar and (
+        _TIME.intersection(tokens) or (len(tokens) == 1 and units) or (joined == "x" and unit in _TIME_UNITS)
+    ):
         return Meaning("time", unit=unit or next(iter(units), None), label=" ".join(tokens))
     if joined == "packetcounter" or (_COUNTER.intersection(tokens) and set(tokens) <= _COUNTER | {"no", "number"}):
         return Meaning("counter")
-    return Meaning("sensor" if joined in _SENSOR else "")
+    return Meaning("sensor" if joined in _SENSOR else "", unit=unit)

@@ -34,7 +34,7 @@ _EMPTY = ("empty_file", "no_samples")
 
 def open_phone_export(members: list[Source], options: ReadOptions) -> Decoder | None:
     """None if these are not one recording from either app."""
-    stems = [normalise_header(re.sub(r"\.[ct]sv$", "", base_name(member))) for member in members]
+    stems = [_stem(member) for member in members]
     files = dict(zip(stems, members, strict=True))
     if any(stems.count(name) > 1 for name in _ACCELEROMETERS):
         return None
@@ -46,6 +46,9 @@ def open_phone_export(members: list[Source], options: ReadOptions) -> Decoder | 
             if error.code not in _EMPTY:
                 raise
     app = next((table.maker.format for table in tables.values()), None)
+    events = _small_table(files.get("time") or files.get("metadatatime"))
+    # A custom phyphox experiment names its own columns.
+    app = "phyphox" if app and events and "experimenttime" in events[0] else app
     if app not in ("sensor-logger", "phyphox"):
         return None
     gravity = None
@@ -59,8 +62,18 @@ def open_phone_export(members: list[Source], options: ReadOptions) -> Decoder | 
     if app == "sensor-logger":
         decoder.header = _with_metadata(decoder, next(iter(_small_table(files.get("metadata"))), {}), bool(gravity))
     else:
-        decoder.header = _with_events(decoder.header, _small_table(files.get("time")))
+        decoder.header = _with_events(decoder.header, events)
     return decoder
+
+
+def with_phyphox_start(header: Header, members: list[Source]) -> Header:
+    """For an experiment whose files have names of its own."""
+    tables = (_small_table(member) for member in members if _stem(member) in ("time", "metadatatime"))
+    return _with_events(header, next(tables, []))
+
+
+def _stem(member: Source) -> str:
+    return normalise_header(re.sub(r"\.[ct]sv$", "", base_name(member)))
 
 
 def _with_metadata(decoder: Decoder, metadata: Mapping[str, str], gravity_apart: bool) -> Header:
@@ -93,7 +106,7 @@ def _with_events(header: Header, events: list[dict[str, str]]) -> Header:
 def _beside(files: Mapping[str, Source], names: tuple[str, ...]) -> Alongside | None:
     for name in filter(files.__contains__, names):
         try:
-            return Alongside(files[name])
+            return Alongside.from_file(files[name])
         except InputError as error:
             if error.code not in _EMPTY:
                 raise InputError(error.code, f"In '{files[name].name}': {error.message}") from None

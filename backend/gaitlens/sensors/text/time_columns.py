@@ -1,5 +1,6 @@
 """Which column gives a table's time, and how it is written."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from gaitlens.sensors.text.head import Head, count_numbers
 from gaitlens.sensors.text.stamps import stamp_s, stamps_s
 from gaitlens.tables.dates import DateOrder, depends_on_order, parse_moment, proven_orders
 from gaitlens.tables.numbers import parse_number
+from gaitlens.tables.zones import parse_utc_offset
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class TimeColumn:
     dated: bool = False
     order: DateOrder = "dmy"
     utc_offset_s: int | None = None
+    """Of its written times; or for Unix time, as another column states it."""
 
     def read(self, batch: Batch) -> Times:
         """Numbers as they stand, or text as seconds."""
@@ -39,12 +42,16 @@ class TimeColumn:
         return np.where(times_s > 1e8, times_s, np.nan) if self.dated else times_s
 
 
+def own_time_index(names: Names, column: int) -> int | None:
+    """Where each channel has times of its own, they stand to its left."""
+    return max((at for at in names.indices("time") if at < column), default=None)
+
+
 def find_time_column(names: Names, head: Head, order: DateOrder | None, preview: Preview) -> TimeColumn | None:
     """The most telling one: the finest, a date before elapsed time, and any time before a counter."""
     candidates = [at for at in names.indices("time") if head.column(at)]
     dates = [at for at in names.indices("date") if head.column(at)]
-    unnamed = [at for at, meaning in enumerate(names.meanings) if not meaning.quantity]
-    candidates = candidates or [at for at in (*dates, *unnamed[:1]) if _holds_clock_times(head.column(at))]
+    candidates = candidates or [at for at in (*dates, *names.indices("")) if _holds_clock_times(head.column(at))]
     if not candidates:
         counters = [at for at in names.indices("counter") if count_numbers(head.column(at)) > len(head.rows) / 2]
         return TimeColumn(counters[0], names.written[counters[0]], is_counter=True) if counters else None
@@ -60,7 +67,7 @@ def find_time_column(names: Names, head: Head, order: DateOrder | None, preview:
     at = max(candidates, key=merit)
     cells, name = head.column(at), names.written[at]
     if _is_numeric(cells):
-        return TimeColumn(at, name, names.meanings[at].unit)
+        return TimeColumn(at, name, names.meanings[at].unit, utc_offset_s=_stated_offset_s(names, head, candidates))
     if not _holds_clock_times(cells):
         row, cell = next((row, cell) for row, cell in enumerate(cells) if not _holds_clock_times([cell]))
         raise InputError(
@@ -77,6 +84,7 @@ def find_time_column(names: Names, head: Head, order: DateOrder | None, preview:
     order = resolve_date_order([*cells[:3], *cells[-3:]], order, preview)
     moment = parse_moment(example, order)
     offset_s = moment.utc_offset_s if moment else None
+    offset_s = _offset_in_name_s(name) if offset_s is None else offset_s
     return TimeColumn(at, name, "s", False, written_in, _has_date(example), order, offset_s)
 
 
@@ -97,6 +105,21 @@ def resolve_date_order(dates: list[str], order: DateOrder | None, preview: Previ
     return order or "dmy"
 
 
+def _stated_offset_s(names: Names, head: Head, columns: list[int]) -> int | None:
+    for at in columns:
+        moment = parse_moment(head.column(at)[0], "dmy")
+        for offset_s in (moment.utc_offset_s if moment else None, _offset_in_name_s(names.written[at])):
+            if offset_s:
+                return offset_s
+    return None
+
+
+def _offset_in_name_s(name: str) -> int | None:
+    """From such as "timestamp (-0500)"."""
+    found = re.search(r"[(\[]((?:UTC|GMT)? ?[+-][\d:]+|UTC|GMT)[)\]]", name, re.IGNORECASE)
+    return parse_utc_offset(found[1]) if found else None
+
+
 def _next_day(text: str) -> str:
     first, slash, rest = text.partition("/" if "/" in text else "-")
     return f"{int(first) % 12 + 1}{slash}{rest}" if len(first) <= 2 and first.isdecimal() and int(first) <= 12 else text
@@ -108,7 +131,8 @@ def _is_numeric(cells: list[str]) -> bool:
 
 def _holds_clock_times(cells: list[str]) -> bool:
     timed = [
-        ":" in cell and np.isfinite([stamp_s(cell, "dmy", None), stamp_s(cell, "mdy", None)]).any()
+        re.search(r":|\dT\d", cell) is not None
+        and np.isfinite([stamp_s(cell, "dmy", None), stamp_s(cell, "mdy", None)]).any()
         for cell in cells[:9]
     ]
     return bool(2 * sum(timed) > len(timed))

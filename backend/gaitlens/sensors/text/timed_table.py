@@ -1,6 +1,7 @@
 """A text table whose columns are named and whose rows have times."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,13 +10,16 @@ from gaitlens.sensors.decoded import Findings, Times
 from gaitlens.sensors.limits import check_span
 from gaitlens.sensors.questions import Preview, choose_sensor, chosen_notices
 from gaitlens.sensors.recording import Placement, ReadOptions
+from gaitlens.sensors.text.blank_rows import BlankRows
 from gaitlens.sensors.text.cells import Batch, Cells
 from gaitlens.sensors.text.columns import ask_columns, named
 from gaitlens.sensors.text.head import EXPORT_ADVICE, filled_width, read_head
-from gaitlens.sensors.text.makers import recognise
+from gaitlens.sensors.text.makers.recognise import recognise
 from gaitlens.sensors.text.row_clock import RowClock
-from gaitlens.sensors.text.time_columns import find_time_column
+from gaitlens.sensors.text.time_columns import TimeColumn, find_time_column, own_time_index
+from gaitlens.sensors.text.time_units import agrees
 from gaitlens.sensors.text.timing import infer_timing
+from gaitlens.sensors.text.unnamed_time import find_rising_column
 from gaitlens.tables.source import Source
 from gaitlens.tables.table import normalise_header
 
@@ -57,39 +61,58 @@ class TimedTable:
     def __init__(self, table: NamedTable, columns: Sequence[int], options: ReadOptions, placement: Placement) -> None:
         head, names = table.head, table.names
         self._columns = list(columns)
-        time = find_time_column(names, head, options.date_order or table.maker.date_order, table.preview)
+        maker = replace(table.maker, rate_hz=table.maker.rate_hz_by_column.get(columns[0], table.maker.rate_hz))
+        self._is_padded = maker.time_per_channel
+        time, self.doubts = _time_column(table, columns[0], maker.rate_hz or options.rate_hz, options)
         # One row a sample and sensor, with a column that says which.
         self._sensor_column = next((at for at in names.indices("sensor") if head.column(at)), None)
         numbers = [*columns, *([time.index] if time and not time.written_in else [])]
         texts = [*(time.written_in if time else ()), *([] if self._sensor_column is None else [self._sensor_column])]
         self._cells = Cells(head, names, numbers, texts)
-        self.probe = self._first_rows()
+        self._first = self._first_rows()
         self._sensor: bytes | None = None
         self.notices: tuple[Notice, ...] = ()
         if self._sensor_column is not None:
             found = [
                 label
-                for label in dict.fromkeys(np.strings.strip(self.probe.texts[self._sensor_column]).tolist())
+                for label in dict.fromkeys(np.strings.strip(self._first.texts[self._sensor_column]).tolist())
                 if label
             ]
             if 0 < len(found) <= _MOST_SENSORS:
                 labels = [label.decode(errors="replace") for label in found]
                 chosen = choose_sensor(labels, options.sensor, placement, table.preview)
                 self._sensor, self.notices = found[chosen], chosen_notices(labels[chosen], labels)
-                self.probe = self._own(self.probe)
-        self.timing = infer_timing(time, self.probe, table.maker, options, table.preview)
+        self._first = self._own(self._first)
+        self.timing = infer_timing(time, self._filled(self._first), maker, options, table.preview)
 
     def batches(self, findings: Findings) -> Iterator[tuple[Times, Batch]]:
-        clock, rows, all_rows = RowClock(self.timing, findings), 0, 0
+        clock, rows, of_others = RowClock(self.timing, findings), 0, 0
+        blank_rows = None if self.timing.column else BlankRows(self._first)
         for whole in self._cells.batches(findings):
-            batch = self._own(whole)
-            rows, all_rows = rows + len(batch), all_rows + len(whole)
+            own = self._own(whole)
+            lost = blank_rows.lost_before(own) if blank_rows else 0
+            batch = self._filled(own)
+            rows += len(batch)
+            of_others += int(np.count_nonzero(~whole.blank) - np.count_nonzero(~own.blank))
             check_span(rows / self.timing.spacing.rate_hz)
             if len(batch):
-                yield clock.times_s(batch), batch
-        if all_rows > rows and not self.notices:
-            message = f"Left out {all_rows - rows:,} later rows, which name another sensor than the first rows do."
+                yield clock.times_s(batch) + lost / self.timing.spacing.rate_hz, batch
+        if blank_rows and blank_rows.closed_up > max(10, 0.005 * rows):
+            message = (
+                f"Closed up {blank_rows.closed_up:,} blank rows. If they stand for lost samples, cadence and speed are "
+                "too high: export the file with its times."
+            )
+            findings.notices.append(Notice("blank_rows", message))
+        if of_others and not self.notices:
+            message = f"Left out {of_others:,} later rows, which name another sensor than the first rows do."
             findings.notices.append(Notice("other_sensor", message))
+
+    def _filled(self, batch: Batch) -> Batch:
+        blank = batch.blank
+        if self._is_padded:
+            # A slower channel ends early, and zeros may fill its columns down to the last row.
+            blank = blank | (~batch.stacked(list(batch.numbers)).any(axis=1) & (np.arange(len(batch)) > 0))
+        return batch.where(~blank) if blank.any() else batch
 
     def _own(self, batch: Batch) -> Batch:
         if self._sensor is None or self._sensor_column is None:
@@ -116,3 +139,23 @@ class TimedTable:
                 problem = f"No row could be read, starting at {findings.first_damage}."
             raise InputError("no_samples", f"{problem} {EXPORT_ADVICE}")
         return Batch.joined(kept)
+
+
+def _time_column(
+    table: NamedTable, first_column: int, rate_hz: float | None, options: ReadOptions
+) -> tuple[TimeColumn | None, tuple[Notice, ...]]:
+    head, names = table.head, table.names
+    if table.maker.time_per_channel and not options.columns:
+        at = own_time_index(names, first_column)
+        return None if at is None else TimeColumn(at, names.written[at], "s"), ()
+    time = find_time_column(names, head, options.date_order or table.maker.date_order, table.preview)
+    rising = None if time and not time.is_counter else find_rising_column(names, head)
+    if rising and not options.columns and (as_time := rising.as_time(rate_hz)):
+        return as_time, ()
+    if not (rising and rate_hz and (shown_hz := rising.likely_rate_hz)) or agrees(shown_hz, rate_hz):
+        return time, ()
+    doubt = f"Column {rising.index + 1} rises as time would at {shown_hz:.4g} Hz"
+    if not options.columns:
+        raise ask_columns(f"{doubt}, but the rate is given as {rate_hz:g} Hz.", table.preview)
+    message = f"{doubt}. It was skipped as asked, and {rate_hz:g} Hz was used. If it is the time, every speed is wrong."
+    return time, (Notice("time_column_skipped", message),)

@@ -16,6 +16,8 @@ G_PER_UNIT = {"g": 1.0, "m/s2": 1 / GRAVITY_MPS2, "mg": 1e-3}
 DPS_PER_UNIT = {"deg/s": 1.0, "rad/s": math.degrees(1)}
 _WINDOW_S = 2.0
 _MOVING_G = 0.05
+_DIAGONAL_SHARE = 0.3
+"""Of gravity on every axis at once, which no usual mounting gives."""
 _FASTEST_RAD_S = 40.0
 """Above the range of wearable gyroscopes, 2,000 deg/s."""
 
@@ -37,6 +39,12 @@ def infer_acc_unit(acc: Values, rate_hz: float, stated: str | None, ask: Preview
             raise no_gravity()
         message = f"Acceleration is said to be in {stated}, but gravity shows it to be in {certain[0]}, which was used."
         return certain[0], [Notice("unit_corrected", message)]
+    if certain == ["mg"] and (acc.min(axis=0) > 0).all() and acc.mean(axis=0).min() > _DIAGONAL_SHARE * steady:
+        raise InputError(
+            "unknown_unit",
+            "All three axes lie far above zero, as uncalibrated counts around an offset do. Export calibrated "
+            "acceleration. If the values really are in mg, say so in the recording's settings or with --acc-unit mg.",
+        )
     if certain:
         return certain[0], []
     if total * G_PER_UNIT.get(stated or "g", 1.0) < 0.7 or steady < 0.6 * total:
