@@ -12,6 +12,7 @@ from gaitlens.problems import InputError
 from gaitlens.simulation.insole import simulate_insole_test
 from gaitlens.simulation.shank import simulate_shank_walk
 from gaitlens.simulation.trunk import Walker
+from tests.sensors.reading.writers import loadsol
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 SETTINGS = Settings(height_cm=172)
@@ -143,8 +144,35 @@ def test_standing_is_an_explained_empty_result(run, test, sway):
     assert (result.outcomes, result.walks, [notice.code for notice in result.warnings]) == ({}, [], ["no_walking"])
 
 
+def three_zones(pressure):
+    """Heel, and the medial and lateral halves of the rest."""
+    return np.column_stack([pressure[:, :2].sum(axis=1), pressure[:, 2::2].sum(axis=1), pressure[:, 3::2].sum(axis=1)])
+
+
+def test_a_loadsols_three_zones_give_the_timing_outcomes(tmp_path):
+    test = simulate_insole_test(Walker(), sensors=8)
+    left, right = (three_zones(test.pressure[side]) for side in SIDES)
+    (tmp_path / "walk.txt").write_text(loadsol(np.arange(len(left)) / test.rate_hz, left, right))
+    zoned = analyze_insoles(tmp_path / "walk.txt", SETTINGS)
+    whole = analyze_insoles(test.write_csv(tmp_path / "insoles.csv"), SETTINGS)
+    timing = {key for key in whole.outcomes if not any(place in key for place in ("heel", "foot", "toe"))}
+    assert (zoned.outcomes.keys(), len(timing)) == (timing, 26)
+    assert zoned.outcomes["stride_time_s"] == pytest.approx(test.stride_time_s, abs=0.01)
+    for key in ("cadence_spm", "stance_pct", "double_support_pct", "left_stance_time_s", "right_stride_time_s"):
+        assert zoned.outcomes[key] == pytest.approx(whole.outcomes[key], rel=0.01)
+    assert all("fewer than five zones" in reason for reason in zoned.withheld.values())
+
+
+def test_a_dead_zone_takes_the_stance_away(run, test):
+    pressure = {side: three_zones(test.pressure[side]) for side in SIDES}
+    pressure["left"][:, 1] = 0
+    result = run(replace(test, pressure=pressure))
+    assert "gave no signal" in result.withheld["left_stance_time_s"]
+    assert {"stride_time_s", "right_stance_time_s"} <= result.outcomes.keys()
+
+
 def test_too_few_sensors_or_none_are_refused(run, test, tmp_path):
-    with pytest.raises(InputError, match="five"):
-        run(replace(test, pressure={side: pressure[:, :3] for side, pressure in test.pressure.items()}))
+    with pytest.raises(InputError, match="three"):
+        run(replace(test, pressure={side: pressure[:, :2] for side, pressure in test.pressure.items()}))
     with pytest.raises(InputError, match="no insole pressures"):
         analyze_insoles(simulate_shank_walk(Walker(), 5).write_csv(tmp_path)["left"], SETTINGS)

@@ -28,12 +28,15 @@ from gaitlens.common import SIDES, Side, Span
 from gaitlens.gait.footfalls import Footfalls
 from gaitlens.gait.insole.contacts import find_contacts
 from gaitlens.gait.insole.faults import find_dead_sensors
-from gaitlens.gait.insole.features import between_feet_features, foot_features
-from gaitlens.gait.insole.places import NEIGHBOURS, PAIRS, PLACES, sensors_by_place
-from gaitlens.gait.strides import Mask, Signal, mean_of
+from gaitlens.gait.insole.features import likeness_features, place_features, timing_features
+from gaitlens.gait.insole.places import NEIGHBOURS, PAIRS, PLACES, ZONES, sensors_by_place
+from gaitlens.gait.strides import Mask, Signal, difference_pct, mean_of
 from gaitlens.problems import InputError, Notice
 
 LEAST_STRIDE_SHARE = 0.7
+LEAST_SENSORS = 3
+"""Fewer are likely to miss part of the stance, unless they are known to cover the sole."""
+_PLACE_NAMES = PLACES | ZONES
 _NEEDS_BOTH_FEET = keys_of(
     [phases.DOUBLE_SUPPORT_SHARE, phases.STEP_TIME_ASYMMETRY, phases.STANCE_TIME_ASYMMETRY, phases.SWING_TIME_ASYMMETRY]
 )
@@ -50,20 +53,25 @@ class Insole:
     footfalls: Footfalls
 
     @property
+    def has_places(self) -> bool:
+        return self.sensors.keys() == PLACES.keys()
+
+    @property
     def dead_places(self) -> list[str]:
         return [place for place, sensors in self.sensors.items() if self.dead[sensors].any()]
 
     @property
     def times_stance(self) -> bool:
         """The heel lands first and the toe leaves last."""
-        return not {"heel", "toe"} & set(self.dead_places)
+        return not {"toe", *ZONES} & set(self.dead_places)
 
 
 def analyze_insoles(path: Path, settings: Settings) -> Result:
     test = load_clinic_test(path, settings.read)
     usable = test.usable(settings)
+    covers_sole = test.summary.format == "loadsol"
     insoles = {
-        side: _read_insole(side, pressure, usable)
+        side: _read_insole(side, pressure, usable, covers_sole)
         for side, pressure in zip(SIDES, (test.left_pressure, test.right_pressure), strict=True)
         if pressure is not None
     }
@@ -111,16 +119,17 @@ def analyze_insoles(path: Path, settings: Settings) -> Result:
     )
 
 
-def _read_insole(side: Side, pressure: Signal, usable: Mask) -> Insole:
-    if pressure.shape[1] < len(PLACES):
+def _read_insole(side: Side, pressure: Signal, usable: Mask, covers_sole: bool) -> Insole:
+    if pressure.shape[1] < LEAST_SENSORS and not covers_sole:
         raise InputError(
             "too_few_sensors",
-            f"The {side} insole has {pressure.shape[1]} sensors. Export at least five a foot, from heel to toe.",
+            f"The {side} insole has too few sensors ({pressure.shape[1]}). Export at least three a foot for timing, "
+            "and five for pressures, from heel to toe.",
         )
     sensors = sensors_by_place(pressure.shape[1])
     dead = find_dead_sensors(pressure, RATE_HZ, usable)
     living = np.where(dead, 0.0, pressure)
-    position = np.concatenate([np.full(len(group), i / (len(PLACES) - 1)) for i, group in enumerate(sensors.values())])
+    position = np.repeat(np.linspace(0, 1, len(sensors)), [len(group) for group in sensors.values()])
     footfalls = keep_usable(find_contacts(living, position, RATE_HZ, usable), usable)
     mid_swing_s = (footfalls.starts_s + footfalls.stance_times_s + footfalls.ends_s) / 2
     if len(mid_swing_s := mid_swing_s[np.isfinite(mid_swing_s)]):
@@ -133,10 +142,16 @@ def _walk_values(insoles: Mapping[Side, Insole], feet: Feet, span: Span, height_
     walking = {side: part for side, foot in feet.items() if (part := foot.only(inside(foot, span))).enough}
     values = _plain_values(walking)
     for side, foot in walking.items():
-        values |= of_side(side, foot_features(insoles[side].pressure, RATE_HZ, foot, height_m))
+        values |= of_side(side, timing_features(foot, height_m))
+        if insoles[side].has_places:
+            values |= of_side(side, place_features(insoles[side].pressure, RATE_HZ, foot))
     if len(walking) == 2:
+        values["stride_time_difference_pct"] = difference_pct(
+            *(mean_of(walking[side].stride_times_s) for side in SIDES)
+        )
+    if len(walking) == 2 and all(insole.has_places for insole in insoles.values()):
         left, right = (insoles[side].pressure for side in SIDES)
-        values |= between_feet_features(left, right, RATE_HZ, walking["left"], walking["right"])
+        values |= likeness_features(left, right, RATE_HZ, walking["left"], walking["right"])
     return values
 
 
@@ -164,14 +179,18 @@ def _faults(insoles: Mapping[Side, Insole], feet: Feet) -> tuple[list[Notice], d
             reason = f"The {side} insole shows {strides} strides and the other {other_strides}: it may have cut out."
             notices.append(Notice("insole_dropped_out", f"{reason} Trim the test to where both worked."))
             reasons |= dict.fromkeys(keys_of(catalogue.BETWEEN_FEET) + _NEEDS_BOTH_FEET, reason)
+        if not insole.has_places:
+            reason = f"The {side} insole has fewer than five zones, so the places under the foot cannot be told apart."
+            notices.append(Notice("few_zones", f"{reason} Its timing holds if together they cover the sole.", "info"))
+            reasons |= dict.fromkeys((key for place in PLACES for key in _of_place(side, place)), reason)
         for place in insole.dead_places:
             numbers = " and ".join(str(sensor + 1) for sensor in insole.sensors[place] if insole.dead[sensor])
-            reason = (
-                f"Sensor {numbers} of the {side} insole ({PLACES[place]}) gave no signal for all or part of the walk."
-            )
+            name = _PLACE_NAMES[place]
+            reason = f"Sensor {numbers} of the {side} insole ({name}) gave no signal for all or part of the walk."
             advice = "What depends on it is withheld. Check the insole and its fit in the shoe."
             notices.append(Notice("dead_sensor", f"{reason} {advice}"))
-            reasons |= dict.fromkeys(_dependants(side, place), reason)
+            reasons |= dict.fromkeys(_timed_by(side, place), reason)
+            reasons |= dict.fromkeys(_of_place(side, place) if insole.has_places else [], reason)
     if len(feet) == 2 and np.array_equal(insoles["left"].total, insoles["right"].total):
         reason = "The left and right columns hold the same signal, so it is unknown which foot it is from."
         notices.append(Notice("same_signal", f"{reason} Export both insoles again.", "serious"))
@@ -183,26 +202,33 @@ def _stance_doubts(insoles: Mapping[Side, Insole], outcomes: Mapping[str, float]
     doubts: dict[str, str] = {}
     for side, insole in insoles.items():
         if insole.dead.any():
-            keys = [key for key in _dependants(side, "heel") if key in outcomes and "heel" not in key]
+            keys = [key for key in _timed_by(side, "heel") if key in outcomes]
             doubts |= dict.fromkeys(
                 keys, f"Without its dead sensor, the {side} foot's contact is timed a little short."
             )
     return doubts
 
 
-def _dependants(side: Side, place: str) -> list[str]:
+def _of_place(side: Side, place: str) -> list[str]:
     own = [f"{place}_{name}" for name in ("peak_pressure", "peak_pressure_sd", "load", "consistency")]
     own += [f"{a}_to_{b}_delay{end}" for a, b in NEIGHBOURS if place in (a, b) for end in ("_s", "_sd_s")]
     own += [f"{a}_with_{b}_correlation" for a, b in PAIRS if place in (a, b)]
-    shared = [f"{place}_similarity"]
-    if place in ("heel", "toe"):
-        own += ["stance_time_s", "stance_time_sd_s", "stance_pct", "stance_sd_pct"]
-        shared += ["stance_pct", *(key for key in _NEEDS_BOTH_FEET if place == "heel" or not key.startswith("step"))]
+    return [*(f"{side}_{key}" for key in own), f"{place}_similarity"]
+
+
+def _timed_by(side: Side, place: str) -> list[str]:
+    """The outcomes that need this place to tell when the foot lands or leaves."""
+    if place not in ("toe", *ZONES):
+        return []
+    own = ["stance_time_s", "stance_time_sd_s", "stance_pct", "stance_sd_pct"]
+    shared = ["stance_pct", *(key for key in _NEEDS_BOTH_FEET if place == "heel" or not key.startswith("step"))]
     return [f"{side}_{key}" for key in own] + shared
 
 
 def _layout(side: Side, insole: Insole) -> Mounting:
-    places = (f"{PLACES[place]} {' + '.join(str(i + 1) for i in group)}" for place, group in insole.sensors.items())
+    places = (
+        f"{_PLACE_NAMES[place]} {' + '.join(str(i + 1) for i in group)}" for place, group in insole.sensors.items()
+    )
     return Mounting(start_s=0.0, description=f"{side.capitalize()} insole, sensors by place: {', '.join(places)}.")
 
 
@@ -212,9 +238,10 @@ def _detail(insoles: Mapping[Side, Insole], feet: Feet, measured: Mask) -> Detai
         detail.traces.append(trace("Pressure under the foot", unit, side, insole.total, measured))
         if (foot := feet.get(side)) is None:
             continue
-        for (place, name), signal in zip(PLACES.items(), insole.pressure.T, strict=True):
+        for place, signal in zip(insole.sensors, insole.pressure.T, strict=True):
             if place not in insole.dead_places:
-                detail.strides.extend(average_stride(name.capitalize(), unit, side, signal, foot.starts_s, foot.ends_s))
+                name = _PLACE_NAMES[place].capitalize()
+                detail.strides.extend(average_stride(name, unit, side, signal, foot.starts_s, foot.ends_s))
         other = feet.get(OTHER[side])
         in_step = other is not None and insoles[OTHER[side]].times_stance
         if insole.times_stance and (shares := foot.phases_pct(other if in_step else None)):

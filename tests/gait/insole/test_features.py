@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gaitlens.gait.footfalls import Footfalls
-from gaitlens.gait.insole.features import best_correlation, foot_features
+from gaitlens.gait.insole.features import best_correlation, place_features, timing_features
 from gaitlens.gait.insole.places import sensors_by_place
 
 
@@ -31,7 +31,8 @@ def test_features_of_triangular_pulses_are_those_worked_out_by_hand():
     # Place i peaks at 10 (i + 1), 0.1 (i + 1) s into each 1 s stride, on a base of 0.2 s.
     within = np.arange(1000)[:, None] % 100
     pressure = np.arange(1, 6) * np.maximum(0, 10 - np.abs(within - 10 * np.arange(1, 6))).astype(float)
-    features = foot_features(pressure, 100, Footfalls.of(np.arange(10.0), np.arange(10) + 0.6), height_m=2.0)
+    foot = Footfalls.of(np.arange(10.0), np.arange(10) + 0.6)
+    features = timing_features(foot, height_m=2.0) | place_features(pressure, 100, foot)
     assert len(features) == 46
     expected = {
         "stride_time_s": 1,

@@ -5,7 +5,7 @@ from scipy.signal import fftconvolve
 
 from gaitlens.gait.footfalls import Footfalls
 from gaitlens.gait.insole.places import NEIGHBOURS, PAIRS, PLACES
-from gaitlens.gait.strides import Indices, Signal, difference_pct, mean_of, sd_of
+from gaitlens.gait.strides import Indices, Signal, mean_of, sd_of
 
 Features = dict[str, float | None]
 
@@ -15,8 +15,20 @@ PRESSED_SHARE = 0.02
 """A peak below this share of the stride's highest has no meaningful time."""
 
 
-def foot_features(pressure: Signal, rate_hz: float, foot: Footfalls, height_m: float) -> Features:
-    """One foot's 46 features. `pressure` has a column for each place, and at least one stride is in use.
+def timing_features(foot: Footfalls, height_m: float) -> Features:
+    """One foot's eight features that need only its contacts."""
+    return _means_and_spreads(
+        {
+            ("stride_time", "_s"): foot.stride_times_s,
+            ("stride_time_for_height", "_s_per_m"): foot.stride_times_s / height_m,
+            ("stance_time", "_s"): foot.stance_times_s,
+            ("stance", "_pct"): foot.stance_pct,
+        }
+    )
+
+
+def place_features(pressure: Signal, rate_hz: float, foot: Footfalls) -> Features:
+    """One foot's other 38 features. `pressure` has a column for each place, and at least one stride is in use.
 
     The paper adds pressure up over its 10 m, and halves that walk to measure consistency. So that walks of any length
     compare, pressure is added up over a stride here, and a longer walk is halved eight strides at a time.
@@ -26,19 +38,12 @@ def foot_features(pressure: Signal, rate_hz: float, foot: Footfalls, height_m: f
     peak_times_s = np.array([_peak_samples(stride) for stride in strides]) / rate_hz
     peak_times_s[peaks <= PRESSED_SHARE * peaks.max(axis=1, keepdims=True)] = np.nan
 
-    per_stride = {
-        ("stride_time", "_s"): foot.stride_times_s,
-        ("stride_time_for_height", "_s_per_m"): foot.stride_times_s / height_m,
-        ("stance_time", "_s"): foot.stance_times_s,
-        ("stance", "_pct"): foot.stance_pct,
-    }
+    per_stride = {}
     for (rear, front), delays_s in zip(NEIGHBOURS, np.diff(peak_times_s, axis=1).T, strict=True):
         per_stride[f"{rear}_to_{front}_delay", "_s"] = delays_s
     for place, place_peaks in zip(PLACES, peaks.T, strict=True):
         per_stride[f"{place}_peak_pressure", ""] = place_peaks
-    features: Features = {}
-    for (name, unit), values in per_stride.items():
-        features[name + unit], features[f"{name}_sd{unit}"] = mean_of(values), sd_of(values)
+    features = _means_and_spreads(per_stride)
 
     walk = np.concatenate(strides)
     consistency = _consistency(strides)
@@ -52,10 +57,10 @@ def foot_features(pressure: Signal, rate_hz: float, foot: Footfalls, height_m: f
     return features
 
 
-def between_feet_features(
+def likeness_features(
     left_pressure: Signal, right_pressure: Signal, rate_hz: float, left: Footfalls, right: Footfalls
 ) -> Features:
-    """The symmetry index of stride time, and how alike each place's pressure is in the two feet."""
+    """How alike each place's pressure is in the two feet."""
     bounds = [_stride_samples(foot, rate_hz) for foot in (left, right)]
     first, last = min(rows.min() for rows in bounds), max(rows.max() for rows in bounds)
     shown = np.full((2, last - first, len(PLACES)), np.nan)
@@ -63,10 +68,7 @@ def between_feet_features(
         for start, end in rows:
             signal[start - first : end - first] = pressure[start:end]
     likeness = best_correlation(shown[0], shown[1], round(0.75 * np.mean(left.stride_times_s) * rate_hz))
-    return {
-        "stride_time_difference_pct": difference_pct(mean_of(left.stride_times_s), mean_of(right.stride_times_s)),
-        **{f"{place}_similarity": mean_of([value]) for place, value in zip(PLACES, likeness, strict=True)},
-    }
+    return {f"{place}_similarity": mean_of([value]) for place, value in zip(PLACES, likeness, strict=True)}
 
 
 def best_correlation(first: Signal, second: Signal, longest_lag: int) -> Signal:
@@ -85,6 +87,14 @@ def best_correlation(first: Signal, second: Signal, longest_lag: int) -> Signal:
     valid &= (spread_x > 1e-9 * (count * xx).max(axis=0)) & (spread_y > 1e-9 * (count * yy).max(axis=0))
     correlation = np.where(valid, (count * xy - x * y) / np.sqrt(np.where(valid, spread_x * spread_y, 1)), np.nan)
     return np.clip(np.fmax.reduce(correlation, axis=0), -1, 1)
+
+
+def _means_and_spreads(per_stride: dict[tuple[str, str], Signal]) -> Features:
+    """By name and unit."""
+    features: Features = {}
+    for (name, unit), values in per_stride.items():
+        features[name + unit], features[f"{name}_sd{unit}"] = mean_of(values), sd_of(values)
+    return features
 
 
 def _stride_samples(foot: Footfalls, rate_hz: float) -> Indices:
