@@ -1,15 +1,18 @@
 import hashlib
 import io
 import json
+import subprocess
+import sys
 import zipfile
 
 import pytest
 
-from gaitlens.clinic.cascade import dependent_rows, file_keys
+from gaitlens.clinic.cascade import dependent_rows, file_keys, storing_files
 from gaitlens.clinic.errors import Unavailable
 from gaitlens.clinic.orm import METADATA
 from gaitlens.clinic.orm.patients import Patient
-from tests.service.records import add_patient, add_visit, ok, refused, upload
+from tests.service.processes import environment
+from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok, refused, upload
 from tests.service.walks import walk_csv
 
 pytestmark = pytest.mark.both_stacks
@@ -134,3 +137,50 @@ def test_every_table_that_refers_to_a_patients_rows_goes_with_them():
         if column.name in ("patient_id", "visit_id", "recording_id", "result_id") and not column.foreign_keys
     ]
     assert (loose, unlinked) == ([], ["audit_entries.patient_id"])
+
+
+KILLED_BEFORE_COMMIT = """
+import os, signal
+from gaitlens.clinic.config import load_config
+from gaitlens.clinic.core import Clinic
+store = Clinic(load_config()).store
+staged = store.stage()
+staged.write(b"Privaterow")
+store.keep(staged)
+os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+def test_an_erasure_removes_what_a_crash_left_and_spares_an_upload_under_way(clinic, admin):
+    patient_id, kept = add_patient(admin, code="PRIVATECODE"), hashlib.sha256(b"kept").hexdigest()
+    upload(admin, add_visit(admin), b"kept")
+    subprocess.run([sys.executable, "-c", KILLED_BEFORE_COMMIT], env=environment(clinic.config), check=False)
+    assert clinic.store.exists(hashlib.sha256(b"Privaterow").hexdigest())
+    with clinic.store.stage() as arriving:
+        arriving.write(b"arriving")
+        with storing_files(clinic, [arriving]) as hold:
+            ok(erase(admin, patient_id), 204)
+            with clinic.session() as db:
+                hold(db)
+        assert list(clinic.store.scratch_dir.iterdir()) == [arriving.path]
+    assert clinic.store.keys() == {kept, arriving.key}
+
+
+def test_an_erasure_reaches_outcomes_that_were_logged_before_the_recording_was_moved_to_the_patient(clinic, admin):
+    wrong, also_wrong, owner = (add_patient(admin, code=code) for code in ("WRONG", "ALSO", "PRIVATECODE"))
+    visit_id = add_visit(admin, wrong)
+    moved, staying = (add_result(clinic, visit_id, made_up_result({"walking_speed_mps": v})) for v in (1.2345, 0.9876))
+    for recording_id in (moved, staying):
+        assert admin.post(f"/api/v1/recordings/{recording_id}/rerun").is_success
+    for patient_id in (also_wrong, owner):
+        url = f"/api/v1/recordings/{moved}"
+        edit = {"version": ok(admin.get(url))["version"], "visit_id": add_visit(admin, patient_id)}
+        assert admin.patch(url, json=edit).is_success
+
+    def logged():
+        return [speed in str(everything(clinic)["audit_details"]) for speed in ("1.2345", "0.9876")]
+
+    ok(erase(admin, also_wrong, "ALSO"), 204)
+    assert logged() == [True, True]
+    ok(erase(admin, owner), 204)
+    assert logged() == [False, True]

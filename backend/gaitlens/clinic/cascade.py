@@ -11,10 +11,13 @@ from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import Base, lock
 from gaitlens.clinic.errors import Unavailable
 from gaitlens.clinic.orm import METADATA
+from gaitlens.clinic.orm.imports import ImportJob
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.queue.service import enqueue
 from gaitlens.clinic.storage import StagedFile
 
 DISCARD_FILES = "discard_files"
+DISCARD_ORPHANS = "discard_orphans"
 
 Selection = dict[sa.Table, sa.ColumnElement[bool]]
 
@@ -77,6 +80,22 @@ def discard_unused(clinic: Clinic, keys: Iterable[str]) -> None:
                 clinic.store.delete(key)
 
 
+def _discard_later(db: Session, keys: set[str]) -> None:
+    enqueue(db, DISCARD_FILES, {"keys": sorted(keys)}, lane="quick")
+
+
+def discard_orphans(clinic: Clinic) -> None:
+    """Remove every file that no row names, as a crash between storing a file and committing its row leaves.
+
+    Nothing says whose such a file is, so each erasure removes them all. An upload under way stores its file again.
+    """
+    clinic.store.clear_scratch()
+    stored = clinic.store.keys()
+    with clinic.engine.connect() as connection:
+        named = file_keys(connection)
+    discard_unused(clinic, stored - named)
+
+
 def delete_with_files(db: Session, owner: type[Base], row_id: int) -> set[str]:
     """Delete a row and all that belongs to it. A job then removes the files, returned here, that no one else uses."""
     db.flush()
@@ -85,5 +104,18 @@ def delete_with_files(db: Session, owner: type[Base], row_id: int) -> set[str]:
     root = METADATA.tables[owner.__tablename__]
     db.execute(sa.delete(root).where(selection[root]))
     if keys:
-        enqueue(db, DISCARD_FILES, {"keys": sorted(keys)}, lane="quick")
+        _discard_later(db, keys)
     return keys
+
+
+def discard_imported_table(db: Session, started: ImportJob) -> None:
+    """It holds many patients' details, which no one patient's erasure would find."""
+    if started.file_key:
+        _discard_later(db, {started.file_key})
+    started.file_key, started.choices = None, {}
+
+
+def discard_tables_of_failed_imports(db: Session) -> None:
+    failed = sa.select(ImportJob).join(Job).where(Job.status == "failed", ImportJob.file_key.is_not(None))
+    for started in db.scalars(failed).all():
+        discard_imported_table(db, started)

@@ -4,7 +4,9 @@ import errno
 import hashlib
 import logging
 import os
+import re
 import shutil
+import sys
 import tempfile
 import time
 from abc import ABC, abstractmethod
@@ -17,8 +19,12 @@ from gaitlens.clinic.config import MEGABYTE, Config
 from gaitlens.clinic.errors import StorageFull, Unavailable
 from gaitlens.problems import InputError
 
+if sys.platform != "win32":
+    import fcntl
+
 CHUNK_BYTES = 1 << 20
 ABANDONED_AFTER_S = 24 * 3600
+_STORED_NAME = re.compile(r"([0-9a-f]{2})/(\1[0-9a-f]{62})")
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +53,9 @@ class StagedFile:
         self.path = Path(name)
         self.size_bytes = 0
         self._file = os.fdopen(descriptor, "wb")
+        if sys.platform != "win32":
+            with suppress(OSError):  # A disk without locks only delays the clearing up after a crash.
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
         self._hash = hashlib.sha256()
         self._reserve_bytes = reserve_bytes
 
@@ -83,6 +92,20 @@ class StagedFile:
         self.close()
 
 
+def _has_lost_its_process(path: Path) -> bool:
+    """A staged file is locked, from before its first byte, for as long as its process lives."""
+    if path.is_dir() or not path.stat().st_size:
+        return False
+    if sys.platform == "win32":
+        return not path.suffix  # Windows itself refuses to remove a file that is open.
+    try:
+        with path.with_suffix("").open("rb") as staged:
+            fcntl.flock(staged, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)
+    return True
+
+
 class Store(ABC):
     def __init__(self, config: Config) -> None:
         self.scratch_dir = config.data_dir / "scratch"
@@ -112,9 +135,17 @@ class Store(ABC):
     def clear_scratch(self) -> None:
         """Remove what killed processes left behind."""
         for path in self.scratch_dir.iterdir():
-            with suppress(FileNotFoundError):
-                if time.time() - path.stat().st_mtime > ABANDONED_AFTER_S:
+            with suppress(FileNotFoundError, PermissionError):
+                if time.time() - path.stat().st_mtime > ABANDONED_AFTER_S or _has_lost_its_process(path):
                     shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+    def keys(self) -> set[str]:
+        """Of every stored file. Whatever else lies in the folder or bucket is not counted."""
+        return {found[2] for name in self._names() if (found := _STORED_NAME.fullmatch(name))}
+
+    @abstractmethod
+    def _names(self) -> list[str]:
+        """From the store's root."""
 
     @abstractmethod
     def keep(self, staged: StagedFile) -> None:
@@ -146,6 +177,9 @@ class FolderStore(Store):
 
     def _path(self, key: str) -> Path:
         return self._root / key[:2] / key
+
+    def _names(self) -> list[str]:
+        return [path.relative_to(self._root).as_posix() for path in self._root.glob("*/*")]
 
     def keep(self, staged: StagedFile) -> None:
         path = self._path(staged.key)
@@ -214,6 +248,10 @@ class BucketStore(Store):
 
     def _name(self, key: str) -> str:
         return f"{self._root}/{key[:2]}/{key}"
+
+    def _names(self) -> list[str]:
+        with _reporting_outage():
+            return [name.removeprefix(f"{self._root}/") for name in self._files.find(self._root)]
 
     def keep(self, staged: StagedFile) -> None:
         with reporting_full_disk():

@@ -38,7 +38,12 @@ def run_next_job(clinic: Clinic, lane: Lane, worker: str) -> bool:
         row = queue.claim(db, lane, worker, clinic.config.lease_s)
     if row is None:
         return False
-    job, stop, began = RunningJob(clinic, row), threading.Event(), time.monotonic()
+
+    def give_way() -> None:
+        while run_next_job(clinic, lane, worker):
+            pass
+
+    job, stop, began = RunningJob(clinic, row, give_way), threading.Event(), time.monotonic()
     heartbeat = threading.Thread(target=_keep_lease, args=(job, stop), daemon=True)
     heartbeat.start()
     try:

@@ -1,6 +1,6 @@
 """What a running job can do."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sqlalchemy.orm import Session
@@ -16,7 +16,9 @@ class LeaseLost(BaseException):
 
 
 class RunningJob:
-    def __init__(self, clinic: Clinic, row: Job) -> None:
+    def __init__(self, clinic: Clinic, row: Job, give_way: Callable[[], None]) -> None:
+        """`give_way` runs the jobs that wait in this one's lane, which a long job in the quick lane must allow."""
+        self.give_way = give_way
         self.clinic = clinic
         self.row = row
         self.payload = row.payload
@@ -35,6 +37,14 @@ class RunningJob:
         """The one transaction that stores the job's work and marks it done, so that this happens exactly once."""
         with self._ending(None) as db:
             yield db
+
+    @contextmanager
+    def storing_part(self) -> Iterator[Session]:
+        """For work too long for one transaction. The job must note in the same one how far it has come."""
+        with self.clinic.session() as db:
+            yield db
+            if not queue.update_leased(db, self.row, progress=self.share_done):
+                raise LeaseLost
 
     def fail(self, error: Json) -> None:
         with self._ending(error):

@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from sqlalchemy.exc import OperationalError
 
+from gaitlens.clinic.cascade import discard_tables_of_failed_imports
 from gaitlens.clinic.core import Clinic, needs_hospital_extra
 from gaitlens.clinic.orm.jobs import Lane
 from gaitlens.clinic.queue import service as queue
@@ -73,6 +74,8 @@ def _keep_house(clinic: Clinic, stop: threading.Event) -> None:
     clinic.store.clear_scratch()
     while not stop.wait(HOUSEKEEPING_S):
         clinic.store.clear_scratch()
+        with suppress(OperationalError), clinic.session() as db:
+            discard_tables_of_failed_imports(db)
 
 
 def _supervise(clinic: Clinic, lane: Lane, stop: threading.Event) -> None:

@@ -12,7 +12,9 @@ const STATUSES = {
   corrected: ["Corrects", "caution"],
   unchanged: ["Nothing new", ""],
 };
-let file, choices;
+const ROWS_AT_ONCE = 500;
+const POLL_MS = 500;
+let file, choices, previewed;
 let latestRequest = 0;
 
 const counted = (count, one, many = `${one}s`) => `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
@@ -131,17 +133,41 @@ function show(report) {
   if (focused) part(focused)?.focus();
 }
 
-async function send(url) {
-  const request = ++latestRequest;
+function post(url) {
   const body = new FormData();
   body.append("choices", JSON.stringify(choices));
   body.append("file", file);
+  return call("POST", url, body);
+}
+
+async function importInBackground() {
+  const bar = element("progress", { ariaLabel: "Share imported" });
+  const said = element("p", { className: "lead" }, "Importing… You can leave this page; the import goes on.");
+  let job = await post("/api/v1/import-jobs");
+  part("summary").replaceChildren(said, element("p", {}, bar));
+  while (["queued", "running"].includes(job.status)) {
+    if (job.progress) bar.value = job.progress;
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    // The server may be restarting, and then takes the import up again.
+    job = await call("GET", `/api/v1/import-jobs/${job.id}`).catch((error) => (error.status < 500 ? Promise.reject(error) : job));
+  }
+  if (job.error) throw job.error;
+  const leftOut = new Set(job.lines_left_out);
+  const changed = { status: "error", errors: ["The stored record changed after the preview. Choose the file again to see why."] };
+  const rows = previewed.rows.map((row) => (leftOut.has(row.line) && !row.errors.length ? { ...row, ...changed } : row));
+  return { ...previewed, imported: true, counts: job.counts, rows };
+}
+
+async function showReply(pending) {
+  const request = ++latestRequest;
   part("run").disabled = true;
   part("outcome").hidden = false;
-  const reply = await call("POST", url, body).catch((error) => ({ error }));
+  part("outcome").ariaBusy = true;
+  const reply = await pending.catch((error) => ({ error }));
   if (request !== latestRequest) return;
   part("run").disabled = false;
-  if (!reply.error) return show(reply);
+  part("outcome").ariaBusy = false;
+  if (!reply.error) return show((previewed = reply));
   part("summary").replaceChildren(notice("serious", reply.error.message));
   part("run").hidden = true;
   if (reply.error.code === "several_tables") part("sheet").hidden = false;
@@ -164,15 +190,19 @@ form.addEventListener("change", async ({ target }) => {
   if (target.name === "sheet") choices = { columns: {}, answers: {}, sheet: target.value };
   if (["file", "sheet"].includes(target.name)) part("columns").querySelector("tbody").replaceChildren();
   choices.replace = form.elements.replace.checked;
-  send("/api/v1/imports/preview");
+  showReply(post("/api/v1/imports/preview"));
 });
 
 // Choosing the same file again, once it is mended, must count as a change.
 form.elements.file.addEventListener("click", ({ target }) => (target.value = ""));
 
-form.addEventListener("submit", (event) => {
+form.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (document.activeElement.matches("input")) return;
   part("summary").replaceChildren(element("p", {}, "Importing…"));
-  send("/api/v1/imports");
+  part("run").hidden = true;
+  const controls = form.querySelectorAll("input, select");
+  controls.forEach((control) => (control.disabled = true));
+  await showReply(previewed.rows.length > ROWS_AT_ONCE ? importInBackground() : post("/api/v1/imports"));
+  controls.forEach((control) => (control.disabled = false));
 });

@@ -13,6 +13,8 @@ RULES = {
     "DELETE /api/v1/questionnaires/{questionnaire_id}": "clinician",
     "POST /api/v1/imports/preview": "clinician",
     "POST /api/v1/imports": "clinician",
+    "POST /api/v1/import-jobs": "clinician",
+    "GET /api/v1/import-jobs/{import_id}": "clinician",
     "GET /api/v1/patients/{patient_id}/comparison" + _PAIR: "reader",
     "GET /api/v1/patients/{patient_id}/comparison.pdf" + _PAIR: "reader",
     "GET /api/v1/patients/{patient_id}/comparison.fhir.json" + _PAIR: "reader",

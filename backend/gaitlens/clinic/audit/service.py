@@ -57,6 +57,18 @@ def _write_entries(db: Session) -> None:
             db.connection().execute(sa.insert(AuditDetail), details)
 
 
+def erase_details_of_moved_recordings(db: Session) -> None:
+    """What was logged of a recording under other patients, once the one to whom it was last moved is erased."""
+    last_moves = (
+        sa.select(sa.func.max(AuditEntry.id)).filter_by(action="recording.move").group_by(AuditEntry.subject_id)
+    )
+    erased = ~sa.exists().where(Patient.id == AuditEntry.patient_id)
+    recording_ids = db.scalars(sa.select(AuditEntry.subject_id).where(AuditEntry.id.in_(last_moves), erased)).all()
+    if recording_ids:
+        about_them = AuditEntry.action.startswith("recording."), AuditEntry.subject_id.in_(recording_ids)
+        db.execute(sa.delete(AuditDetail).where(AuditDetail.entry_id.in_(sa.select(AuditEntry.id).where(*about_them))))
+
+
 def search(db: Session, wanted: AuditSearch) -> Page[AuditView]:
     """Newest first."""
     conditions: list[sa.ColumnElement[bool]] = []

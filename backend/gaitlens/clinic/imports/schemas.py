@@ -5,6 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from gaitlens.clinic.fields import Form, View
+from gaitlens.clinic.orm.jobs import Status
+from gaitlens.clinic.queue.schemas import Failure
 
 
 class Choices(Form):
@@ -72,3 +74,14 @@ class ImportReport(View):
     notices: list[str]
     counts: Counts = Counts()
     rows: list[RowView] = Field(default_factory=list)
+
+
+class ImportJobView(View):
+    id: int
+    status: Status
+    progress: float
+    error: Failure | None
+    counts: Counts
+    """Of what is stored so far."""
+    lines_left_out: list[int]
+    """The preview says why."""

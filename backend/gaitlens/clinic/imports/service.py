@@ -1,9 +1,9 @@
 """Previewing an import, and carrying it out a few patients at a time, so that nobody else waits for it."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from time import monotonic, sleep
 from typing import Any
 
 import sqlalchemy as sa
@@ -157,7 +157,7 @@ def store_in_batches(
         try:
             with transaction() as db:
                 lock(db.connection(), "import")
-                began = time.monotonic()
+                began = monotonic()
                 plan = table.plan(db, some_patients)
                 batch = Batch(len(some_patients), plan.counts(), plan.rows)
                 store(db, user, plan)
@@ -167,13 +167,13 @@ def store_in_batches(
             if (tries := tries + 1) == _MOST_TRIES:
                 raise
             continue
-        held_s = time.monotonic() - began
+        held_s = monotonic() - began
         start, tries = start + batch.patients, 0
         fitting_rows = round(most_rows * min(2, _BATCH_S / max(held_s, 1e-3)))
         most_rows = min(max(fitting_rows, _BATCH_ROWS[0]), _BATCH_ROWS[1])
         yield batch
         if start < len(patients):
-            time.sleep(min(max(_PAUSE_S, held_s), 4 * _PAUSE_S))
+            sleep(min(max(_PAUSE_S, held_s), 4 * _PAUSE_S))
 
 
 def _next_batch(patients: Sequence[list[Row]], start: int, most_rows: int) -> Sequence[list[Row]]:

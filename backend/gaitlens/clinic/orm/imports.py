@@ -1,9 +1,13 @@
-"""Remembered mappings. The imported file itself is not kept."""
+"""Remembered mappings, and imports that run as jobs."""
 
-from sqlalchemy.orm import Mapped, mapped_column
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from gaitlens.clinic.database import Base, Id
+from gaitlens.clinic.database import Base, Id, StoreKey
+from gaitlens.clinic.orm.jobs import Job
 from gaitlens.common import Json
+
+IMPORT = "import"
 
 
 class ImportMapping(Base):
@@ -14,3 +18,21 @@ class ImportMapping(Base):
     columns: Mapped[Json]
     """Normalised header to target."""
     answers: Mapped[Json]
+
+
+class ImportJob(Base):
+    """Once it is done it holds only counts and line numbers, so it need not be erased with a patient."""
+
+    __tablename__ = "import_jobs"
+
+    id: Mapped[Id]
+    job_id: Mapped[int] = mapped_column(sa.ForeignKey("jobs.id"))
+    user_id: Mapped[int] = mapped_column(sa.ForeignKey("users.id"))
+    file_key: Mapped[StoreKey | None]
+    choices: Mapped[Json]
+    patients_done: Mapped[int] = mapped_column(default=0)
+    """In the table's order. It is written with each batch, so a job that was cut off goes on from here."""
+    counts: Mapped[Json] = mapped_column(default=dict)
+    lines_left_out: Mapped[list[int]] = mapped_column(sa.JSON, default=list)
+
+    job: Mapped[Job] = relationship(lazy="joined")

@@ -13,7 +13,14 @@ from pydantic_core import to_jsonable_python
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.cascade import delete_with_files, dependent_rows, discard_unused, file_keys
+from gaitlens.clinic.cascade import (
+    DISCARD_ORPHANS,
+    delete_with_files,
+    dependent_rows,
+    discard_orphans,
+    discard_tables_of_failed_imports,
+    file_keys,
+)
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import find, now
 from gaitlens.clinic.errors import FieldError
@@ -21,6 +28,7 @@ from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.audit import AuditEntry
 from gaitlens.clinic.orm.models import Model, TrainingPatient
 from gaitlens.clinic.orm.patients import Patient, fold
+from gaitlens.clinic.queue.service import enqueue
 from gaitlens.clinic.storage import CHUNK_BYTES, Store
 from gaitlens.version import __version__
 
@@ -100,11 +108,14 @@ def erase_patient(clinic: Clinic, user: User | None, patient_id: int, typed_code
             raise FieldError("code", "This is not the patient's code, so nothing was erased.")
         learnt_from = sa.select(TrainingPatient.model_id).filter_by(patient_id=patient.id)
         db.execute(sa.update(Model).where(Model.id.in_(learnt_from)).values(holds_erased_patient=True))
-        keys = delete_with_files(db, Patient, patient.id)
+        delete_with_files(db, Patient, patient.id)
+        audit.erase_details_of_moved_recordings(db)
+        discard_tables_of_failed_imports(db)
+        enqueue(db, DISCARD_ORPHANS, lane="quick")
         audit.record(db, user, "patient.erase", patient_id=patient.id)
     # Should this fail or be cut off, the job that was queued with the erasure removes the files.
     with suppress(Exception):
-        discard_unused(clinic, keys)
+        discard_orphans(clinic)
     if clinic.engine.dialect.name == "sqlite":
         with clinic.engine.connect() as connection:
             # The write-ahead log still holds the pages as they were.

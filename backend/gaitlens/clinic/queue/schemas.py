@@ -4,6 +4,7 @@ from typing import Self
 
 from gaitlens.clinic.fields import View
 from gaitlens.clinic.orm.accounts import User
+from gaitlens.clinic.orm.imports import IMPORT
 from gaitlens.clinic.orm.jobs import Job, Status
 
 
@@ -25,4 +26,7 @@ class JobView(View):
         if view.error and job.recording_id and not viewer.is_clinical:
             # A reader's message may quote the original file.
             view.error.message = "The analysis failed. A clinician can see why."
+        if view.error and job.kind == IMPORT and not viewer.is_clinical:
+            # So may an import's, with the table's headers and cells.
+            view.error.message = "The import failed. A clinician can see why."
         return view

@@ -5,8 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Form, UploadFile
 from pydantic import ValidationError
 
-from gaitlens.clinic.imports import service
-from gaitlens.clinic.imports.schemas import Choices, ImportReport
+from gaitlens.clinic.database import find
+from gaitlens.clinic.imports import background, service
+from gaitlens.clinic.imports.schemas import Choices, ImportJobView, ImportReport
+from gaitlens.clinic.orm.imports import ImportJob
 from gaitlens.web.access import Clinician, Db, ThisClinic
 from gaitlens.web.failures import as_invalid_request
 from gaitlens.web.small_uploads import table_content
@@ -26,6 +28,17 @@ def preview_import(file: UploadFile, user: Clinician, db: Db, choices: ChoicesJs
 def run_import(file: UploadFile, user: Clinician, clinic: ThisClinic, choices: ChoicesJson = "{}") -> ImportReport:
     """Imports the rows that have no error. The same file again changes nothing."""
     return service.run(clinic, user, table_content(file), _parsed(choices))
+
+
+@router.post("/import-jobs", status_code=202)
+def start_import(file: UploadFile, user: Clinician, clinic: ThisClinic, choices: ChoicesJson = "{}") -> ImportJobView:
+    """The same import in the background, for a long table. Every question of its preview must have an answer."""
+    return background.start(clinic, user, table_content(file), _parsed(choices))
+
+
+@router.get("/import-jobs/{import_id}")
+def get_import(import_id: int, user: Clinician, db: Db) -> ImportJobView:
+    return background.job_view(find(db, ImportJob, import_id), user)
 
 
 def _parsed(choices: str) -> Choices:
