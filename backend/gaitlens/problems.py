@@ -7,6 +7,9 @@ from typing import Literal
 class InputError(Exception):
     """Input that cannot be used. The message names the cause and the remedy."""
 
+    quotes_file = False
+    """Whether the message may repeat names or cells of a sensor file, and so name the patient."""
+
     def __init__(self, code: str, message: str) -> None:
         super().__init__(code, message)
         self.code = code

@@ -8,6 +8,7 @@ import importlib
 import io
 import zipfile
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ from pypdf import PdfReader
 
 from gaitlens.clinic.orm.audit import AuditEntry
 from gaitlens.clinic.orm.patients import RecordingFile
+from gaitlens.problems import Notice
 from tests.service.fixtures import PASSWORD
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok, upload
 
@@ -44,7 +46,22 @@ def ids(clinic, admin, run_jobs):
         add_visit(admin, patient_id, date, phase, notes="Privatenote")
         for date, phase in (("2025-03-03", "pre-op"), ("2025-09-03", "post-op"))
     ]
-    recordings = [add_result(clinic, visit, made_up_result({"walking_speed_mps": 1.1})) for visit in visits]
+    # As release 1.0.0 stored them.
+    codes = ("sensor_chosen", "damaged_blocks", "time_unit_inferred", "remembered_answer")
+    quoting = [Notice(code, "'Privatefile.csv' has the column 'Privaterow'.") for code in codes]
+    result = made_up_result({"walking_speed_mps": 1.1}, warnings=quoting)
+    recordings = [
+        add_result(
+            clinic,
+            visit,
+            replace(
+                result, recording=replace(result.recording, warnings=quoting, device=f"ActiGraph Privatename{visit}")
+            ),
+            sensor=f"Privatefile{visit}.csv",
+            columns="Privaterow,x,y,z",
+        )
+        for visit in visits
+    ]
     table = "Privaterow,b,c\n" + "0.01,0.02,1.0\n" * 500
     failed_id = upload(admin, visits[0], table.encode())
     run_jobs()

@@ -44,7 +44,11 @@ def open_decoder(path: Path | str, options: ReadOptions | None = None, placement
         check_rate(options.rate_hz)
     file = StoredFile(Path(path))
     check_file_size(file.size)
-    decoder = _decoder(file, options, placement, 0)
+    try:
+        decoder = _decoder(file, options, placement, 0)
+    except InputError as error:
+        error.quotes_file = True
+        raise
     if options.acc_sign and not decoder.header.is_insole:
         decoder.header = replace(decoder.header, acc_sign=options.acc_sign)
     return decoder

@@ -103,7 +103,8 @@ def _estimate(
             except MissingFile as error:
                 return Estimate(model, card, [], error.message), None
             except InputError as error:
-                body = {"explanations": [], "withheld": error.message}
+                unreadable = "The recording's file can no longer be read as it was. Analyse it again to see why."
+                body = {"explanations": [], "withheld": unreadable if error.quotes_file else error.message}
         stored = fresh = StoredExplanation(**wanted, body=body)
 
     patient = sa.exists().where(

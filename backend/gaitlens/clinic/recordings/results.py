@@ -15,6 +15,7 @@ from gaitlens.clinic.orm.models import EXPLAIN, Model
 from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult
 from gaitlens.clinic.queue.service import enqueue
 from gaitlens.clinic.recordings.activity_model import own_model
+from gaitlens.clinic.recordings.quotations import without_quotations
 from gaitlens.common import Json, Side
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import ReadOptions
@@ -81,16 +82,20 @@ def store_result(db: Session, recording: Recording, row: StoredResult, result: R
         enqueue(db, EXPLAIN, {"recording_id": recording.id}, lane="quick")  # Ahead of its first reader.
 
 
-def result_json(recording: Recording, *, events: bool | None = None) -> Json:
-    """Events are included for a clinic test, and for daily life only when asked for."""
+def result_json(recording: Recording, *, events: bool | None = None, quoting_file: bool = False) -> Json:
+    """Events are included for a clinic test, and for daily life only when asked for.
+
+    `quoting_file` keeps the names and cells that warnings quote, and is only for those who may see the original file.
+    """
     stored = _finished(recording)
     if events is None:
         events = recording.protocol != "daily-life"
-    return stored.body | {"conditions": stored.stored_conditions} | ({"events": stored.events} if events else {})
+    result = stored.body | {"conditions": stored.stored_conditions} | ({"events": stored.events} if events else {})
+    return result if quoting_file else without_quotations(result)
 
 
-def load_result(recording: Recording, *, events: bool | None = None) -> Result:
-    return _adapter(Result).validate_python(result_json(recording, events=events))
+def load_result(recording: Recording, *, events: bool | None = None, quoting_file: bool = False) -> Result:
+    return _adapter(Result).validate_python(result_json(recording, events=events, quoting_file=quoting_file))
 
 
 def load_settings(recording: Recording) -> Settings:

@@ -13,6 +13,9 @@ from gaitlens.clinic.recordings.checks import upload_warnings
 from gaitlens.clinic.recordings.results import result_json
 from gaitlens.clinic.recordings.schemas import AnalysisOptions, ChangeView, FileView, RecordingBrief, RecordingView
 
+_QUOTING_OPTIONS = ("sensor", "columns")
+"""Answers that repeat the name of a zipped file or of a column, which may be the patient's."""
+
 
 def recording_brief(recording: Recording, viewer: User) -> RecordingBrief:
     job, result = JobView.of(recording.job, viewer), recording.result
@@ -48,15 +51,17 @@ def recording_view(db: Session, recording: Recording, viewer: User) -> Recording
         changes=[ChangeView.model_validate(change) for change in changes],
         warnings=upload_warnings(db, recording),
     )
-    if not viewer.is_clinical:  # A sensor may be named after a file in an archive, and that after the patient.
-        view.options.sensor = None
+    if not viewer.is_clinical:
+        view.options = view.options.model_copy(update=dict.fromkeys(_QUOTING_OPTIONS))
         for change in view.changes:
-            change.changes = {name: values for name, values in change.changes.items() if name != "sensor"}
+            change.changes = {name: values for name, values in change.changes.items() if name not in _QUOTING_OPTIONS}
     return view
 
 
-def with_result(view: RecordingView, recording: Recording, *, events: bool | None = None) -> RecordingView:
+def with_result(
+    view: RecordingView, recording: Recording, viewer: User, *, events: bool | None = None
+) -> RecordingView:
     if recording.result:
-        view.result = result_json(recording, events=events)
+        view.result = result_json(recording, events=events, quoting_file=viewer.is_clinical)
         view.result["warnings"] = [*map(asdict, view.warnings), *view.result["warnings"]]
     return view

@@ -36,7 +36,7 @@ def get_recording(recording_id: int, user: Reader, db: Db, events: bool | None =
     recording = find(db, Recording, recording_id)
     if recording.status in ("done", "failed"):  # Waiting for a result is no view of it.
         audit.record(db, user, "recording.view", patient_id=recording.visit.patient_id, subject_id=recording.id)
-    return with_result(recording_view(db, recording, user), recording, events=events)
+    return with_result(recording_view(db, recording, user), recording, user, events=events)
 
 
 @router.patch("/recordings/{recording_id}")
