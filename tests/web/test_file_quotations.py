@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from gaitlens.clinic.queue.service import enqueue
+from gaitlens.jobs.handlers import HANDLERS
+from gaitlens.sensors.open import open_recording
 from tests.sensors.reading import writers as w
 from tests.service.records import add_visit, ok, upload
 
@@ -34,3 +37,13 @@ def test_a_clinician_sees_what_was_read_and_a_researcher_no_name_from_the_file(c
     warnings = ok(clinician.get(f"/api/v1/recordings/{remembered}"))["result"]["warnings"]
     quoting = {notice["code"] for notice in warnings if "Privatename" in notice["message"]}
     assert quoting == {"sensor_chosen", "damaged_blocks", "remembered_answer"}
+
+
+def test_other_work_that_reads_a_file_fails_without_quoting_it(clinic, researcher, run_jobs, monkeypatch, tmp_path):
+    (tmp_path / "upload").write_bytes(ZIPPED)
+    monkeypatch.setitem(HANDLERS, "reading", lambda job: open_recording(tmp_path / "upload"))
+    with clinic.session() as db:
+        job_id = enqueue(db, "reading", {}, lane="quick").id
+    run_jobs()
+    error = ok(researcher.get(f"/api/v1/jobs/{job_id}"))["error"]
+    assert (error["code"], "Privatename" in error["message"]) == ("several_sensors", False)

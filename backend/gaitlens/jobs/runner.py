@@ -66,7 +66,7 @@ def _run(job: RunningJob) -> str:
                 pass
     except Exception as error:
         if isinstance(error, InputError) and not isinstance(error, Unavailable):
-            job.fail(_failure(error))
+            job.fail(_failure(error, job.row.recording_id))
             return error.code
         log.exception("job raised", extra={"fields": {"job": job.row.id}})
         services = check_services(job.clinic)
@@ -90,7 +90,11 @@ def _postpone(job: RunningJob, *, counts_as_attempt: bool) -> None:
         return
 
 
-def _failure(error: InputError) -> Json:
+def _failure(error: InputError, recording_id: int | None) -> Json:
+    if error.quotes_file and recording_id is None:
+        # Researchers see why a training or a fit failed.
+        message = "A recording's file can no longer be read as it was. Analyse the recordings again to see which."
+        return {"code": error.code, "message": message}
     question = {"question": asdict(error.question)} if isinstance(error, AmbiguousInput) else {}
     return {"code": error.code, "message": error.message} | question
 
