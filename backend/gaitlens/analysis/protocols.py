@@ -1,9 +1,11 @@
 """The one way in: files and settings to a result."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from gaitlens.analysis.catalogue.ranges import unlikely_height
 from gaitlens.analysis.result import Result
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Progress, Protocol, Side, no_progress
@@ -26,7 +28,8 @@ def analyze(
     `on_block` sees each block of a daily-life recording once, which spares its caller a second pass over a long file.
     Raises InputError for a file or setting that cannot be used.
     """
-    return _by_protocol(protocol, files, settings, progress, on_block).with_conditions(settings)
+    result = _by_protocol(protocol, files, settings, progress, on_block).with_conditions(settings)
+    return replace(result, warnings=[*unlikely_height(settings.height_cm), *result.warnings])
 
 
 def _by_protocol(

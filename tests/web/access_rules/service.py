@@ -30,6 +30,7 @@ RULES = {
     "POST /api/v1/users": "admin",
     "PATCH /api/v1/users/{user_id}": "admin",
     "GET /api/v1/patients": "reader",
+    "GET /api/v1/doubtful-records": "reader",
     "POST /api/v1/patients": "clinician",
     "GET /api/v1/patients/{patient_id}": "reader",
     "PATCH /api/v1/patients/{patient_id}": "clinician",

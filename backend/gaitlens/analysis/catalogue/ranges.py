@@ -7,11 +7,16 @@ The limits are the project's own judgement, and no reference values.
 import math
 import re
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from gaitlens.analysis.catalogue import CATALOGUE
+from gaitlens.problems import Notice
 from gaitlens.questionnaires.instruments import INSTRUMENTS
+
+ADULT_YEARS = 18
+UNLIKELY_HEIGHT = "unlikely_height"
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ SCORE_RANGES = {
     for scale in instrument.scales
 }
 
-_AGES_YEARS = (0, 2, 6, 12, 18)
+_AGES_YEARS = (0, 2, 6, 12, ADULT_YEARS)
 _SHORTEST_CM = (50, 70, 90, 110, 120)
 _TALLEST_CM = (95, 115, 150, 200, 230)
 _LIGHTEST_KG = (5, 7, 11, 18, 25)
@@ -102,6 +107,7 @@ def plausible_range(key: str) -> Range | None:
     return PERSON_RANGES.get(key) or SCORE_RANGES.get(key)
 
 
+@cache
 def outcome_range(key: str, unit: str) -> Range:
     """An outcome that no pattern names has the range of its unit, to both sides of zero if it is a difference."""
     stem = re.sub(r"^(left_|right_)?(acc_only_)?", "", key)
@@ -127,7 +133,7 @@ def _at_age(age_years: float, lowest: tuple[int, ...], highest: tuple[int, ...],
 
 def body_doubts(height_cm: float | None, weight_kg: float | None, age_years: float | None) -> dict[str, str]:
     """Why `height_cm` or `weight_kg` is unlikely to be right. Where the age is not known, a toddler's size is."""
-    who = "" if age_years is None else " for an adult" if age_years >= _AGES_YEARS[-1] else " for a child of this age"
+    who = "" if age_years is None else " for an adult" if age_years >= ADULT_YEARS else " for a child of this age"
     doubts = {}
     if height_cm is not None and height_cm not in usual_height_cm(age_years):
         in_inches = 2.54 * height_cm in usual_height_cm(age_years)
@@ -138,3 +144,11 @@ def body_doubts(height_cm: float | None, weight_kg: float | None, age_years: flo
     if height_cm and weight_kg and not doubts and weight_kg / (height_cm / 100) ** 2 not in PERSON_RANGES["bmi"]:
         doubts["weight_kg"] = f"A weight of {weight_kg:g} kg is unlikely at a height of {height_cm:g} cm."
     return doubts
+
+
+def unlikely_height(height_cm: float) -> list[Notice]:
+    """The warning, if any, for a result that was analysed for this height."""
+    if doubt := body_doubts(height_cm, None, None).get("height_cm"):
+        effect = "Speeds and lengths scale with it. Unless this is a small child, correct it and analyse again."
+        return [Notice(UNLIKELY_HEIGHT, f"{doubt} {effect}", "serious")]
+    return []

@@ -1,10 +1,11 @@
 """Patients and surgeries as the API takes and gives them."""
 
 import datetime as dt
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from gaitlens.analysis.catalogue.ranges import PERSON_RANGES
 from gaitlens.clinic.fields import Date, Form, Label, Notes, View, unchanged
 from gaitlens.clinic.orm.patients import BodySide, Sex
 
@@ -16,9 +17,14 @@ def _already_born(day: dt.date) -> dt.date:
 
 
 def _in_centimetres(height_cm: float) -> float:
-    if not 50 <= height_cm <= 250:
-        raise ValueError("Give the height in centimetres, from 50 to 250")
+    limits = PERSON_RANGES["height_cm"]
+    if height_cm not in limits:
+        raise ValueError(f"Give the height in centimetres, from {limits.lowest:g} to {limits.highest:g}")
     return height_cm
+
+
+def _possible(field: str) -> Any:
+    return Field(None, ge=PERSON_RANGES[field].lowest, le=PERSON_RANGES[field].highest)
 
 
 class _PatientFields(Form):
@@ -26,15 +32,15 @@ class _PatientFields(Form):
     sex: Sex | None = None
     birth_date: Annotated[Date, AfterValidator(_already_born)] | None = None
     height_cm: Annotated[float, AfterValidator(_in_centimetres)] | None = None
-    weight_kg: float | None = Field(None, ge=5, le=500)
+    weight_kg: float | None = _possible("weight_kg")
     diagnosis: Label | None = None
     affected_side: BodySide | None = None
     group: Label | None = None
     scoliosis: bool | None = None
     acute_injury: bool | None = None
-    levels_affected: int | None = Field(None, ge=0, le=26)
-    earlier_spinal_surgeries: int | None = Field(None, ge=0, le=50)
-    symptom_duration_months: float | None = Field(None, ge=0, le=1200)
+    levels_affected: int | None = _possible("levels_affected")
+    earlier_spinal_surgeries: int | None = _possible("earlier_spinal_surgeries")
+    symptom_duration_months: float | None = _possible("symptom_duration_months")
     smoker: bool | None = None
     notes: Notes | None = None
 
@@ -102,6 +108,14 @@ class PatientView(View):
     simulated: bool
     version: int
     surgeries: list[SurgeryView]
+    doubts: dict[str, str] = Field(default_factory=dict)
+    """Why a field's value is unlikely to be right, by the field's name."""
+
+
+class DoubtfulRecord(View):
+    id: int
+    code: str
+    doubts: dict[str, str]
 
 
 class PatientRow(View):

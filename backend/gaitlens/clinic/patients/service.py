@@ -9,6 +9,7 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.errors import Conflict
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Surgery, fold
+from gaitlens.clinic.patients.doubts import record_doubts
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery, PatientEdit, PatientView, SurgeryEdit, SurgeryView
 from gaitlens.clinic.recordings.service import resume_after_height
 
@@ -21,6 +22,7 @@ def patient_view(patient: Patient, viewer: User) -> PatientView:
     """What this viewer may see. Pages and exports take a patient's details from here, never from the row."""
     view = PatientView.model_validate(patient)
     view.age_years = patient.age_on(dt.date.today())
+    view.doubts = record_doubts(patient.height_cm, patient.weight_kg, patient.birth_date)
     if not viewer.is_clinical:
         view.name = view.birth_date = view.notes = None
     return view

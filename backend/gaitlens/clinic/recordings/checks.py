@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
+from gaitlens.analysis.catalogue import describe
+from gaitlens.analysis.catalogue.ranges import UNLIKELY_HEIGHT, body_doubts, plausible_range, unlikely_height
 from gaitlens.analysis.result import ALGORITHM_VERSION
 from gaitlens.clinic.orm.patients import Patient, Recording, RecordingFile, StoredResult, Visit
 from gaitlens.clinic.recordings.results import one_affected_side
@@ -18,6 +20,7 @@ def upload_warnings(db: Session, recording: Recording) -> list[Notice]:
     warnings = _duplicates(db, recording)
     if result := recording.result:
         warnings += _far_from_visit(recording, result) + _outdated(recording.visit.patient, result)
+        warnings += _implausible(recording.visit, result)
     return warnings
 
 
@@ -69,6 +72,21 @@ def _far_from_visit(recording: Recording, result: StoredResult) -> list[Notice]:
         "Check that it is the right file, the right visit and a clock that was set."
     )
     return [Notice("far_from_visit", message)]
+
+
+def _implausible(visit: Visit, result: StoredResult) -> list[Notice]:
+    patient, height_cm = visit.patient, result.settings["height_cm"]
+    doubts = body_doubts(height_cm, patient.weight_kg, patient.age_on(visit.date))
+    if warnings := unlikely_height(height_cm):
+        doubts.pop("height_cm", None)
+        # The analysis says so itself, unless it is from release 1.0.0.
+        warnings = [] if any(each["code"] == UNLIKELY_HEIGHT for each in result.body["warnings"]) else warnings
+    warnings += [Notice("doubtful_record", f"{doubt} Check the patient's record.") for doubt in doubts.values()]
+    for key, value in result.outcomes.items():
+        if (limits := plausible_range(key)) and value not in limits:
+            message = f"{describe(key).label} is {describe(key).text(value)}, outside the plausible {limits}."
+            warnings.append(Notice("implausible_outcome", f"{message} Check the file's units and rate."))
+    return warnings
 
 
 def _outdated(patient: Patient, result: StoredResult) -> list[Notice]:

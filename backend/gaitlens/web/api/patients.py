@@ -8,7 +8,9 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.fields import Page
 from gaitlens.clinic.orm.patients import Patient, Surgery
 from gaitlens.clinic.patients import listing, privacy, service
+from gaitlens.clinic.patients.doubts import doubtful_records
 from gaitlens.clinic.patients.schemas import (
+    DoubtfulRecord,
     Erasure,
     NewPatient,
     NewSurgery,
@@ -29,6 +31,13 @@ def list_patients(user: Reader, db: Db, search: str = "", page: int = 1) -> Page
     """Those with a running or failed analysis first, then the newest."""
     audit.record(db, user, "patient.list")
     return listing.list_patients(db, user, search, page)
+
+
+@router.get("/doubtful-records")
+def list_doubtful_records(user: Reader, db: Db) -> list[DoubtfulRecord]:
+    """The patients whose height, weight or age is unlikely to be right."""
+    audit.record(db, user, "patient.list")
+    return doubtful_records(db)
 
 
 @router.post("/patients", status_code=201)

@@ -9,6 +9,7 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.comparisons.service import visit_outline
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.patients import Patient
+from gaitlens.clinic.patients.doubts import doubtful_records
 from gaitlens.clinic.patients.listing import count_unfinished, list_patients
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires.service import of_visits
@@ -28,7 +29,8 @@ router = APIRouter()
 def patients_page(request: Request, user: Reader, db: Db, search: str = "", page: int = 1) -> HTMLResponse:
     audit.record(db, user, "patient.list")
     listing = list_patients(db, user, search, page)
-    return render(request, "patients.html", listing=listing, search=search, unfinished=count_unfinished(db))
+    unfinished, doubtful = count_unfinished(db), doubtful_records(db)
+    return render(request, "patients.html", listing=listing, search=search, unfinished=unfinished, doubtful=doubtful)
 
 
 @router.get("/patients/{patient_id}")
