@@ -51,7 +51,7 @@ def main() -> None:
     options = parser.parse_args()
     patients, days, seconds, repeats = (300, 0.25, 8, 2) if options.quick else (10_000, 7, 60, 12)
     for stack in options.stack or ["laptop", "hospital"]:
-        with _installation(stack) as (clinic, site):
+        with installation(stack) as (clinic, site):
             filled = fill(clinic, patients, days, USERS)
             engines = "SQLite and local workers" if stack == "laptop" else "PostgreSQL and Celery"
             print(f"\n### {engines}: {patients:,} simulated patients, {os.cpu_count()} cores\n")
@@ -60,7 +60,7 @@ def main() -> None:
 
 
 @contextmanager
-def _installation(stack: str) -> Iterator[tuple[Clinic, Site]]:
+def installation(stack: str) -> Iterator[tuple[Clinic, Site]]:
     with ExitStack() as running:
         folder = Path(running.enter_context(tempfile.TemporaryDirectory()))
         config = Config(data_dir=folder / "data", demo=True, database_url=None, broker_url=None, store_url=None)
