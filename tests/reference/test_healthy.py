@@ -86,13 +86,13 @@ def test_trunk_ranges_allow_for_speed_and_end_where_the_healthy_recordings_do():
     assert slow.expected < brisk.expected < brisk.high < 1
     crawl = standing(walking_speed_mps=0.3).reference
     assert "stride_regularity_all" not in crawl.ranges
-    assert "at this speed" in crawl.notes[0]
+    assert "at this speed" in crawl.omissions[0]
 
 
 def test_what_depends_on_the_rate_has_no_range_at_a_low_one():
     found = standing(rate_hz=30)
     assert found.z.keys() == USUAL.keys() - {"stride_time_cv_pct", "stride_regularity_all"}
-    assert "30 Hz" in found.reference.notes[0]
+    assert "30 Hz" in found.reference.omissions[0]
 
 
 def test_daily_life_gets_rough_context_and_never_a_walk_tests_norms():

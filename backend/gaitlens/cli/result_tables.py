@@ -34,7 +34,7 @@ def print_result(name: str, result: Result, standing: Standing, *, events: bool 
         console.print(standing.sentence, style="bold")
         verdict = "unusual" if standing.unusual else "not unusual"
         console.print(f"{reference.name}: deviation {standing.deviation:.1f}, {verdict} (the limit is {LIMIT:g}).")
-    for note in (*reference.context.values(), *reference.notes):
+    for note in (*reference.context.values(), *reference.notes, *reference.omissions):
         console.print(note, style="dim")
 
     headers = ("Domain", "Outcome", "Value", "Healthy range")[: 4 if standing.z else 3]

@@ -109,13 +109,14 @@ def healthy_reference(
     kind, possessive = _PEOPLE.get(person.sex or "", ("adults", "this"))
     known_age = person.age_years is not None
     notes = _widening_notes(person)
-    if len(norms) < len(table.norms[protocol]) and speed_mps is not None:
-        notes.append("Trunk movement has no range at this speed, since too few healthy people were recorded at it.")
     if protocol == "walk-test" and measured.algorithm_version not in (None, table.algorithm_version):
         notes.append("This result is from another version of the analysis than the ranges. Recompute it to be sure.")
+    omissions = []
+    if len(norms) < len(table.norms[protocol]) and speed_mps is not None:
+        omissions.append("Trunk movement has no range at this speed, since too few healthy people walked at it.")
     at_other_rate = incomparable_keys(measured, Conditions(protocol=protocol, sample_rate_hz=_TABLE_RATE_HZ))
     if at_other_rate & ranges.keys():
-        notes.append(f"At {measured.sample_rate_hz} Hz, variability and trunk movement have no range.")
+        omissions.append(f"At {measured.sample_rate_hz} Hz, variability and trunk movement have no range.")
     return Reference(
         name=f"Healthy {kind} " + (f"aged {math.floor(person.age_years or 0)}" if known_age else "of any age"),
         people=f"healthy {kind}" + (f" of {possessive} age" if known_age else ""),
@@ -125,6 +126,7 @@ def healthy_reference(
             if outcome.key not in at_other_rate and (found := ranges.get(without_side(outcome.key)))
         },
         notes=notes,
+        omissions=omissions,
     )
 
 

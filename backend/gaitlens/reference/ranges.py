@@ -95,6 +95,9 @@ class Reference:
     size: int | None = None
     """The number of people in a clinic's own reference; None for the one that ships."""
     notes: list[str] = field(default_factory=list)
-    """What the reader should know, such as why the ranges are wider or missing."""
+    """What the reader should know, such as why the ranges are wider."""
+    omissions: list[str] = field(default_factory=list)
+    """Why some outcomes have no range this time."""
     context: dict[str, str] = field(default_factory=dict)
     """By outcome: rough published figures where no range can be given."""
+    context_source: str = ""

@@ -72,7 +72,7 @@ class Standing:
             "name": reference.name,
             "size": reference.size,
             "sentence": self.sentence,
-            "notes": reference.notes,
+            "notes": reference.notes + reference.omissions,
             "unusual": self.unusual,
             "deviation": self.deviation,
             "limit": LIMIT,
@@ -91,6 +91,7 @@ class Standing:
                 if key in self.z
             },
             "context": reference.context,
+            "context_source": reference.context_source,
         }
 
 

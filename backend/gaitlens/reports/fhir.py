@@ -9,6 +9,8 @@ from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
 from gaitlens.analysis.catalogue.activity import MODEL_DEPENDENT_KEYS
 from gaitlens.change.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.common import Json
+from gaitlens.reference.sentences import range_text
+from gaitlens.reference.standing import Standing
 from gaitlens.reports.statements import INTENDED_USE, MODEL_CAVEAT, SIMULATED_MODEL, provenance
 
 _LOCAL = "urn:gaitlens:"
@@ -114,8 +116,26 @@ def _outcomes(bundle: _Bundle, visit: VisitRecord, recording: RecordingRecord) -
         value = _value(result["outcomes"].get(key), outcome.unit, result["withheld"].get(key))
         marks = {"meta": _SIMULATED} if from_simulated_model else {}
         code = _concept("outcome", key, outcome.label)
-        references.append(bundle.observe(visit, "activity", code, notes, **value, **shared, **marks))
+        usual = _against_reference(recording.standing, key) if recording.standing else {}
+        references.append(bundle.observe(visit, "activity", code, notes, **value, **usual, **shared, **marks))
     return references
+
+
+def _against_reference(standing: Standing, key: str) -> Json:
+    if key not in standing.z:
+        return {}
+    reference, unit = standing.reference, describe(key).unit
+    usual = reference.ranges[key]
+    flag = {"below": "L", "within": "N", "above": "H"}[usual.place(standing.outcomes[key])]
+    limits = {
+        "low": _quantity(usual.low, unit),
+        "high": _quantity(usual.high, unit),
+        "type": {"coding": [{"system": _HL7 + "referencerange-meaning", "code": "normal"}]},
+        "appliesTo": [{"text": reference.name}],
+        "text": f"{range_text(key, usual)}, for 95% of {reference.people}. {usual.source}",
+    }
+    interpretation = {"coding": [{"system": _HL7 + "v3-ObservationInterpretation", "code": flag}]}
+    return {"referenceRange": [limits], "interpretation": [interpretation]}
 
 
 def _estimate(bundle: _Bundle, visit: VisitRecord, estimate: EstimateRecord) -> Json:
@@ -179,5 +199,9 @@ def _value(value: float | None, unit: str, withheld: str | None) -> Json:
                 "text": withheld,
             }
         }
+    return {"valueQuantity": _quantity(value, unit)}
+
+
+def _quantity(value: float, unit: str) -> Json:
     coded = {"system": "http://unitsofmeasure.org", "code": UCUM[unit]} if unit in UCUM else {}
-    return {"valueQuantity": {"value": float(f"{value:.6g}"), **({"unit": unit} if unit else {}), **coded}}
+    return {"value": float(f"{value:.6g}"), **({"unit": unit} if unit else {}), **coded}

@@ -9,7 +9,9 @@ from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, PROTOCOL
 from gaitlens.analysis.conditions import differences
 from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
+from gaitlens.clinic.references.healthy import healthy_standing
 from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.reference.ranges import ReferenceRange
 
 _DIRECTIONS = {"higher": " Higher is better.", "lower": " Lower is better.", "neither": ""}
 
@@ -22,6 +24,8 @@ class Point:
     doubtful: bool = False
     unlike_latest: str | None = None
     """Why it cannot be compared with the latest point."""
+    usual: ReferenceRange | None = None
+    """Of healthy people, at the patient's age on that day."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +35,7 @@ class Trend:
     unit: str
     meaning: str
     leading: bool
+    scientific_name: str = ""
     limits: tuple[float, float] | None = None
     points: list[Point] = field(default_factory=list)
 
@@ -50,13 +55,13 @@ def outcome_trends(visits: Sequence[Visit]) -> dict[str, Trend]:
     unlike = cache(differences)
     for protocol, outcomes in PROTOCOL_OUTCOMES.items():
         results = [
-            (visit.date, recording.result, recording.result.conditions)
+            (visit.date, recording.result, recording.result.conditions, healthy_standing(visit, recording.result))
             for visit in visits
             for recording in visit.recordings
             if recording.protocol == protocol and recording.result
         ]
         for outcome in map(describe, dict.fromkeys([*HEADLINE_KEYS[protocol], *(each.key for each in outcomes)])):
-            giving = [(day, result, measured) for day, result, measured in results if outcome.key in result.outcomes]
+            giving = [each for each in results if outcome.key in each[1].outcomes]
             points = [
                 Point(
                     day,
@@ -71,13 +76,15 @@ def outcome_trends(visits: Sequence[Visit]) -> dict[str, Trend]:
                         ),
                         None,
                     ),
+                    usual=standing.reference.ranges.get(outcome.key),
                 )
-                for day, result, measured in giving
+                for day, result, measured, standing in giving
             ]
             if points:
                 trends[f"{protocol}.{outcome.key}"] = Trend(
                     group=PROTOCOL_LABELS[protocol],
                     label=outcome.label,
+                    scientific_name=outcome.scientific_name,
                     unit=outcome.unit,
                     meaning=outcome.meaning + _DIRECTIONS[outcome.better],
                     leading=outcome.key in HEADLINE_KEYS[protocol][:3],

@@ -1,13 +1,25 @@
 """One visit in a few sentences."""
 
+from collections.abc import Sequence
+
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, describe
 from gaitlens.change.measures import Measure
-from gaitlens.change.records import VisitRecord
+from gaitlens.change.records import RecordingRecord, VisitRecord
 from gaitlens.change.repeats import distinct, repeats_of, valid_days
 from gaitlens.clinic.questionnaires.service import score_lines
+from gaitlens.reference.standing import Standing
 from gaitlens.reports.wording import counted
 
 _OUTCOMES_SAID = 2
+
+
+def visit_standing(recordings: Sequence[RecordingRecord]) -> Standing | None:
+    """The mean of a visit's recordings of one protocol, against the ranges of the last."""
+    if (last := recordings[-1].standing) is None:
+        return None
+    found = {key: repeats_of(key, recordings) for key in last.reference.ranges}
+    means = {key: each.value for key, each in found.items() if each.value is not None}
+    return Standing(last.reference, means, [key for key in means if found[key].reason])
 
 
 def visit_sentences(visit: VisitRecord) -> list[str]:
@@ -23,6 +35,8 @@ def visit_sentences(visit: VisitRecord) -> list[str]:
         ]
         days = f", {counted(len(valid_days(recordings)), 'valid day')}" if protocol == "daily-life" else ""
         sentences.append(f"{name}{days}: {'; '.join(said[:_OUTCOMES_SAID]) or 'no main outcome could be given'}.")
+        if (standing := visit_standing(recordings)) and standing.sentence:
+            sentences[-1] += f" {standing.sentence}"
     for answer in visit.answers:
         lines = score_lines(answer.instrument, answer.side, answer.scores, answer.withheld)
         leading = [line for line in lines if answer.instrument.scale(line.key).headline] or lines

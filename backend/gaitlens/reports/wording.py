@@ -1,6 +1,9 @@
 """Dates, durations and counts as people write them."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
+
+from gaitlens.analysis.catalogue.outcome import Outcome
 
 
 def day_text(value: date | str) -> str:
@@ -27,3 +30,11 @@ def duration_text(seconds: float) -> str:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def interval_text(outcome: Outcome, interval: Sequence[float] | None) -> str:
+    """A 90% interval in a few words. That of an asymmetry was checked on few people."""
+    if not interval:
+        return ""
+    how = "roughly" if outcome.domain == "Symmetry" else "likely"
+    return f"True value {how} {outcome.number(interval[0])} to {outcome.number(interval[1])}"

@@ -83,7 +83,7 @@ def test_unusual_patients_are_flagged_and_empty_recordings_get_a_reason(clinicia
     assert "lacks most of what the model relies on: Walking speed" in clinician.get(f"/recordings/{without_speed}").text
     _, other_protocol = add_walk(clinician, clinic, outcomes(1.0), "daily-life")
     assert explanations(clinician, other_protocol) == []
-    assert "No active model applies" in clinician.get(f"/recordings/{other_protocol}").text
+    assert "Model estimate" not in clinician.get(f"/recordings/{other_protocol}").text
 
 
 def test_too_few_patients_are_refused_at_once_with_the_number_needed(clinician, clinic):

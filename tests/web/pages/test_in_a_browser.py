@@ -122,7 +122,7 @@ def test_each_clinic_test_goes_from_upload_to_page(protocol, sign_in, clinician,
     for heading in ("Left against right", "Phases of the stride", "The average stride"):
         expect(page.get_by_role("heading", name=heading)).to_be_visible()
     expect(drawn(page, "signal")).to_contain_text("Left heel strike")
-    expect(page.get_by_text("No active model applies")).to_be_visible()
+    expect(page.get_by_role("heading", name="What stands out")).to_be_visible()
     page.get_by_text("What was checked").click()
     expect(page.locator("#trust")).to_contain_text("Hz measured")
     assert_accessible(page)

@@ -74,4 +74,4 @@ def test_a_recording_waits_and_then_warns_that_its_file_is_also_anothers(clinici
     run_jobs()
     html = clinician.get(f"/recordings/{second}").text
     assert "Do not rely on these numbers" in html
-    assert len([go.Figure(each) for each in figures(html)]) == 5
+    assert len([go.Figure(each) for each in figures(html)]) == 6

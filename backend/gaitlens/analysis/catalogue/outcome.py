@@ -29,6 +29,11 @@ class Outcome:
     scientific_name: str = ""
     """What the papers call it, where the label does not say so."""
 
+    @property
+    def explanation(self) -> str:
+        """The meaning, with the scientific name, for where there is no room for that beside the label."""
+        return self.meaning + (f" In papers: {self.scientific_name}." if self.scientific_name else "")
+
     def of_side(self, side: Side) -> "Outcome":
         """The same outcome for one leg, as `left_stride_time_s`."""
         return replace(self, key=f"{side}_{self.key}", label=f"{self.label}, {side}", important_change=None)

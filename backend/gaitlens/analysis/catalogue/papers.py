@@ -59,5 +59,5 @@ FINDINGS: dict[Protocol, dict[str, str]] = {
 
 
 def paper_finding(protocol: Protocol, key: str) -> str:
-    """One line; empty where no paper ranked this outcome for this sensor."""
-    return FINDINGS[protocol].get(without_side(key), "")
+    """One line; empty where no paper ranked this outcome for this sensor. The shank study ranked each leg's."""
+    return FINDINGS[protocol].get(without_side(key) if protocol == "shank" else key, "")

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import accumulate
 
 from gaitlens.common import Json
 from gaitlens.learning.card import Card, Input
@@ -30,22 +31,29 @@ def group_colours(count: int) -> Sequence[str]:
 
 
 def waterfall_figure(explanation: Explanation, axis_title: str) -> Json:
-    """From the training patients' mean to this estimate, an outcome at a time. The small steps are summed."""
+    """From the training patients' mean to this estimate, an outcome at a time."""
     factor, unit = (1, "") if explanation.probability is None else (100, "%")
-    moving = [each for each in explanation.contributions if abs(each.shap) > 1e-9]
     steps = [
         (
             f"{wrapped(describe_input(each.outcome).label)}: {theme.plain(value_text(each.outcome, each.value))}",
-            each.shap,
+            factor * each.shap,
         )
-        for each in moving[:MOST_STEPS]
+        for each in explanation.contributions
+        if abs(each.shap) > 1e-9
     ]
-    if others := moving[MOST_STEPS:]:
-        steps.append((f"The other {len(others)} together", sum(each.shap for each in others)))
-    levels = [factor * explanation.base_value]
-    for _, shap in steps:
-        levels.append(levels[-1] + factor * shap)
-    changes = [factor * shap for _, shap in steps]
+    first, last = (percent(end) if unit else f"{end:z.1f}" for end in (explanation.base_value, explanation.estimate))
+    ends = ("Average patient of the model", first), ("This patient", last)
+    return waterfall(factor * explanation.base_value, steps, ends, axis_title, unit)
+
+
+def waterfall(
+    start: float, steps: Sequence[tuple[str, float]], ends: Sequence[tuple[str, str]], axis_title: str, unit: str = ""
+) -> Json:
+    """Labelled steps, of which the last are summed. `ends` are the label and the text of the start and the finish."""
+    if others := steps[MOST_STEPS:]:
+        steps = [*steps[:MOST_STEPS], (f"The other {len(others)} together", sum(change for _, change in others))]
+    changes = [change for _, change in steps]
+    levels = list(accumulate(changes, initial=start))
     bars = {
         "type": "bar",
         "orientation": "h",
@@ -67,15 +75,12 @@ def waterfall_figure(explanation: Explanation, axis_title: str) -> Json:
         "line": {"color": theme.GREY, "width": 1, "dash": "dot"},
         "hoverinfo": "skip",
     }
-    ends = {
+    points = {
         "type": "scatter",
         "mode": "markers+text",
         "x": theme.rounded([levels[0], levels[-1]]),
         "y": [0, len(levels)],
-        "text": [
-            f"  {percent(end) if unit else format(end, 'z.1f')}"
-            for end in (explanation.base_value, explanation.estimate)
-        ],
+        "text": [f"  {text}" for _, text in ends],
         "textposition": "middle right",
         "textfont": {"size": 16},
         "cliponaxis": False,
@@ -87,9 +92,9 @@ def waterfall_figure(explanation: Explanation, axis_title: str) -> Json:
     if unit:
         # No tick may read −10% or 110%.
         span = [max(span[0], min(*levels, 0) - 4.9), min(span[1], max(*levels, 100) + 4.9)]
-    labels = ["Average patient of the model", *(label for label, _ in steps), "This patient"]
+    labels = [label for label, _ in (ends[0], *steps, ends[1])]
     return theme.figure(
-        [joins, bars, ends],
+        [joins, bars, points],
         height=70 + 36 * len(labels),
         margin={"l": 10, "r": 60, "t": 14, "b": 10},
         showlegend=False,

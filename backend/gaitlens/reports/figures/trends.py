@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 
 from gaitlens.common import Json
 from gaitlens.reports.figures import theme
@@ -31,16 +32,36 @@ def trend_figure(trend: Trend, surgery_dates: Sequence[date]) -> Json:
         for day in surgery_dates
     ]
     dates_shown = [(min(dates) - margin).isoformat(), (max(dates) + margin).isoformat()]
+    values = [*(point.value for point in points), *(point.usual.high for point in points if point.usual)]
     return theme.figure(
         traces,
         height=170,
         margin={"l": 10, "r": 10, "t": 22, "b": 10},
         showlegend=False,
-        shapes=surgeries,
+        shapes=[*_bands(points, min(dates) - margin, max(dates) + margin), *surgeries],
         xaxis=theme.axis(type="date", range=dates_shown, nticks=5, showgrid=False),
         # An axis that hugged the values would make any wobble look like a change.
-        yaxis=theme.axis(trend.unit, nticks=4, range=trend.limits or _from_zero([point.value for point in points])),
+        yaxis=theme.axis(trend.unit, nticks=4, range=trend.limits or _from_zero(values)),
     )
+
+
+def _bands(points: Sequence[Point], start: date, end: date) -> list[Json]:
+    """Each point's healthy range, which reaches halfway to its neighbours."""
+    edges = [start, *(one.date + (other.date - one.date) / 2 for one, other in pairwise(points)), end]
+    return [
+        {
+            "type": "rect",
+            "layer": "below",
+            "x0": first.isoformat(),
+            "x1": last.isoformat(),
+            "y0": round(point.usual.low, 4),
+            "y1": round(point.usual.high, 4),
+            "fillcolor": theme.translucent(theme.SKY, 0.2),
+            "line": {"width": 0},
+        }
+        for point, (first, last) in zip(points, pairwise(edges), strict=True)
+        if point.usual
+    ]
 
 
 def _trace(points: Sequence[Point], mode: str, colour: str) -> Json:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, PROTOCOL_OUTCOMES, describe
 from gaitlens.analysis.catalogue.outcome import Outcome
+from gaitlens.analysis.catalogue.papers import paper_finding
 from gaitlens.change.compare import recording_warnings
 from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.change.repeats import distinct, repeats_of
@@ -13,16 +14,19 @@ from gaitlens.reports.figures.visits import STRIDES_NOTE, estimate_sections, fin
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.frame import estimate_block, report
 from gaitlens.reports.pdf.methods import methods
+from gaitlens.reports.pdf.reference import range_cell, reference_methods, stands_out_block
 from gaitlens.reports.statements import visit_text
-from gaitlens.reports.visit_summary import visit_sentences
+from gaitlens.reports.visit_summary import visit_sentences, visit_standing
+from gaitlens.reports.wording import interval_text
 
-_COLUMNS = (("", 30, "left"), ("Value", 15, "right"), ("Note", 55, "left"))
+_COLUMNS = (("", 32, "left"), ("Value", 14, "right"), ("Healthy range", 19, "left"), ("Note", 35, "left"))
 
 
 def visit_pdf(patient: PatientRecord, visit: VisitRecord) -> bytes:
     by_protocol = {
         protocol: distinct(visit.analysed(protocol)) for protocol in PROTOCOL_LABELS if visit.analysed(protocol)
     }
+    standings = {protocol: found for protocol, each in by_protocol.items() if (found := visit_standing(each))}
     main: dict[str, list[list[Json]]] = {}
     others = []
     for protocol, recordings in by_protocol.items():
@@ -40,31 +44,44 @@ def visit_pdf(patient: PatientRecord, visit: VisitRecord) -> bytes:
         *(blocks.notice(each.message, each.level) for each in recording_warnings(visit)),
         *([blocks.table(_COLUMNS, main)] if main else []),
         *([blocks.heading("Notes"), blocks.paragraph(visit.notes)] if visit.notes else []),
+        *map(estimate_block, estimate_sections([], visit)),
+        *(stands_out_block(protocol, each) for protocol, each in standings.items() if each.contributions),
         blocks.figures("Activity fingerprint", fingerprint_figures([visit])),
         blocks.figures("The average stride", stride_figures([visit]), columns=2, note=STRIDES_NOTE),
-        *map(estimate_block, estimate_sections([], visit)),
         *others,
-        *methods([visit]),
+        *methods([visit], reference_methods(standings.values())),
     ]
     return report("Visit report", patient, [("Visit", visit_text(visit))], body)
 
 
 def _outcome_cells(outcome: Outcome, recordings: Sequence[RecordingRecord], *, explain: bool) -> list[Json]:
-    found = repeats_of(outcome.key, recordings)
+    """A main outcome is explained, with its scientific name. The others have that name beside their own."""
+    found, last = repeats_of(outcome.key, recordings), recordings[-1]
+    label = blocks.cell(outcome.label, note="" if explain else outcome.scientific_name)
     if found.value is None:
-        text, note = "Withheld", found.reason
-    else:
-        text, note = outcome.text(found.value), found.reason and f"Less certain. {found.reason}"
-    return [
-        blocks.cell(outcome.label),
-        blocks.cell(text),
-        blocks.cell("", note=note or (outcome.meaning if explain else "")),
+        return [label, blocks.cell("Withheld"), blocks.cell(""), blocks.cell("", note=found.reason or "")]
+    # An interval is of one recording, and not of their mean.
+    interval = interval_text(outcome, last.result.get("intervals", {}).get(outcome.key)) if len(recordings) == 1 else ""
+    notes = [
+        interval and f"{interval}.",
+        found.reason and f"Less certain. {found.reason}",
+        last.standing.reference.context.get(outcome.key) if last.standing else "",
     ]
+    note = " ".join(filter(None, notes)) or (
+        outcome.explanation if explain else paper_finding(last.protocol, outcome.key)
+    )
+    usual = range_cell(last.standing, outcome.key, found.value)
+    return [label, blocks.cell(outcome.text(found.value)), usual, blocks.cell("", note=note)]
 
 
 def _score_rows(visit: VisitRecord) -> list[list[Json]]:
     return [
-        [blocks.cell(line.label), blocks.cell(line.text), blocks.cell("", note=line.note[0].upper() + line.note[1:])]
+        [
+            blocks.cell(line.label),
+            blocks.cell(line.text),
+            blocks.cell(""),
+            blocks.cell("", note=line.note[0].upper() + line.note[1:]),
+        ]
         for each in visit.answers
         for line in score_lines(each.instrument, each.side, each.scores, each.withheld)
     ]

@@ -44,4 +44,4 @@ def trust_verdict(result: Result, warnings: Sequence[Notice]) -> Verdict:
         return Verdict("serious", "Check first", "Do not rely on these numbers until you have looked into this:")
     if "caution" in levels:
         return Verdict("caution", "Use with care", "The numbers are usable, but bear this in mind:")
-    return Verdict("good", "Checks passed", "The checks on the file, the sensor and the walking found nothing wrong.")
+    return Verdict("", "Checks passed", "The file and the signal are sound. These checks do not judge the gait.")

@@ -5,7 +5,6 @@ from functools import partial
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from gaitlens.analysis import reference_speed
 from gaitlens.analysis.result import Result
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.comparisons.service import visit_outline
@@ -16,9 +15,14 @@ from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.recordings.results import load_result, result_json
 from gaitlens.clinic.recordings.schemas import AnalysisOptions, RecordingView
 from gaitlens.clinic.recordings.views import recording_view
+from gaitlens.clinic.references.healthy import healthy_standing
 from gaitlens.common import Json
+from gaitlens.reference.deviation import LIMIT
+from gaitlens.reference.ranges import Reference
+from gaitlens.reference.standing import Standing
 from gaitlens.reports.estimates import estimate_views
 from gaitlens.reports.figures import days, signals
+from gaitlens.reports.figures.deviation import deviation_figure
 from gaitlens.reports.figures.strides import phases_figure
 from gaitlens.reports.fingerprint import fingerprint_section
 from gaitlens.reports.recording import summary, tables, trust
@@ -42,31 +46,35 @@ def recording_page(recording_id: int, request: Request, user: Reader, db: Db, cl
         patient=patient_view(patient, user),
         when={visit.id: visit_text(visit_outline(visit)) for visit in patient.visits},
         estimates=estimate_views(estimates_of(db, clinic.store, recording)),
-        **(_result_context(recording, view) if recording.result else {}),
+        **(
+            _result_context(recording, view, healthy_standing(recording.visit, recording.result))
+            if recording.result
+            else {}
+        ),
     )
 
 
-def _result_context(recording: Recording, view: RecordingView) -> Json:
-    result, visit = load_result(recording), recording.visit
+def _result_context(recording: Recording, view: RecordingView, standing: Standing) -> Json:
+    result = load_result(recording)
     warnings = [*view.warnings, *result.warnings]
     context = {
+        "standing": standing,
+        "ranked": tables.ranked(result, standing),
+        "deviation_figure": deviation_figure(standing),
+        "deviation_limit": LIMIT,
         "result": result,
         "sentence": summary.result_sentence(result),
         "verdict": summary.trust_verdict(result, warnings),
         "warnings": warnings,
-        "headline": tables.headline(result),
-        "reference_mps": reference_speed.reference_speed_mps(
-            result, visit.patient.age_on(visit.date), visit.patient.sex
-        ),
-        "reference_source": reference_speed.SOURCE,
-        "domains": tables.by_domain(result),
+        "headline": tables.headline(result, standing.reference),
+        "domains": tables.by_domain(result, standing.reference),
         "strides": signals.average_strides(result),
         "facts": trust.trust_facts(result),
         "time_text": partial(trust.time_text, result),
     }
     if result.protocol == "daily-life":
         return context | _daily_life_context(result) | {"fingerprint": fingerprint_section(result_json(recording))}
-    return context | _clinic_test_context(result, view.options)
+    return context | _clinic_test_context(result, view.options, standing.reference)
 
 
 def _daily_life_context(result: Result) -> Json:
@@ -81,11 +89,11 @@ def _daily_life_context(result: Result) -> Json:
     }
 
 
-def _clinic_test_context(result: Result, options: AnalysisOptions) -> Json:
+def _clinic_test_context(result: Result, options: AnalysisOptions, reference: Reference) -> Json:
     length_s = signals.signal_length_s(result)
     trimmed_s = [(0.0, options.keep_s[0]), (options.keep_s[1], length_s)] if options.keep_s else []
     return {
-        "sides": tables.left_against_right(result),
+        "sides": tables.left_against_right(result, reference),
         "phases_figure": phases_figure(result.detail.phases_pct) if result.detail.phases_pct else None,
         "signal_figure": signals.signal_figure(result, [*trimmed_s, *options.exclude_s]),
         "length_s": length_s,
