@@ -66,10 +66,9 @@ def _outcome_cells(outcome: Outcome, recordings: Sequence[RecordingRecord], *, e
         interval and f"{interval}.",
         found.reason and f"Less certain. {found.reason}",
         last.standing.reference.context.get(outcome.key) if last.standing else "",
+        outcome.explanation if explain else paper_finding(last.protocol, outcome.key),
     ]
-    note = " ".join(filter(None, notes)) or (
-        outcome.explanation if explain else paper_finding(last.protocol, outcome.key)
-    )
+    note = " ".join(filter(None, notes))
     usual = range_cell(last.standing, outcome.key, found.value)
     return [label, blocks.cell(outcome.text(found.value)), usual, blocks.cell("", note=note)]
 
