@@ -37,7 +37,10 @@ class EstimateChange:
 def estimate_changes(
     before: VisitRecord, after: VisitRecord, protocols: Sequence[Protocol], mismatches: Sequence[Mismatch]
 ) -> list[EstimateChange]:
-    """For each model that gave both visits an estimate of the same thing; of each visit's latest recording."""
+    """For each model that gave both visits an estimate of the same thing; of each visit's latest recording.
+
+    A model that has seen the patient flatters the recording that it learnt from, and gives no change.
+    """
     changes = []
     for protocol in protocols:
         earlier, later = (
@@ -45,6 +48,8 @@ def estimate_changes(
             for visit in (before, after)
         )
         for first, second in ((earlier[subject], later[subject]) for subject in later if subject in earlier):
+            if any(each.explanation.in_training_set and not each.explanation.held_out for each in (first, second)):
+                continue
             moves = what_moved(first.explanation, second.explanation)
             inputs = {move.outcome for move in moves}
             cautions = [

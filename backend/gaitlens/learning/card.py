@@ -128,6 +128,8 @@ class Card(_Stored):
     ranking_agreement: float | None
     """The mean share of their top five outcomes that two folds have in common."""
     warnings: list[Notice]
+    folds_by_checksum: dict[str, Count] = {}
+    """For each training recording, the fold whose model never saw its patient. Empty in cards of 1.0.0."""
     extra: Json = {}
     """What only a network has."""
 

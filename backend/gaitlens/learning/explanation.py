@@ -39,6 +39,8 @@ class Explanation(BaseModel):
     """Inputs that this recording lacks. They move the estimate neither way."""
     outside_range: bool = False
     in_training_set: bool = False
+    held_out: bool = False
+    """Whether the patient is in the training set, and this is the estimate of a fold's model that never saw them."""
     warnings: list[Notice] = []
     extra: Json = {}
     """What only a network has."""

@@ -3,15 +3,16 @@
 import io
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count, takewhile
 
 import numpy as np
 from pydantic import ValidationError
 
 from gaitlens.learning.card import Card
 from gaitlens.learning.estimators.storage import load_pipeline, unzipped
-from gaitlens.learning.model import DamagedModel, Model
+from gaitlens.learning.model import DamagedModel, Engine, Model
 from gaitlens.learning.network_options import require_deep_extra
 from gaitlens.learning.outcome_engine import OutcomeEngine
 from gaitlens.learning.recipes import NETWORKS
@@ -20,6 +21,7 @@ from gaitlens.problems import InputError
 FORMAT, VERSION = "gaitlens-model", 2
 SUFFIX = ".gaitlens-model"
 _HEADER, _CARD, _NOTE = "format.json", "card.json", "README.txt"
+_FOLD_FOLDER = "fold-{}/"
 
 
 def dump_model(model: Model) -> bytes:
@@ -28,6 +30,8 @@ def dump_model(model: Model) -> bytes:
         _NOTE: _note(model.card).encode(),
         _CARD: model.card.model_dump_json().encode(),
     }
+    for fold, engine in enumerate(model.fold_engines):
+        members |= {_FOLD_FOLDER.format(fold) + name: member for name, member in engine.members().items()}
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, member in (model.engine.members() | members).items():
@@ -40,18 +44,29 @@ def load_model(content: bytes) -> Model:
     members = _members(content)
     with _as_damage():
         card = Card.model_validate_json(members[_CARD])
-        if card.model in NETWORKS:
-            require_deep_extra()
-            from gaitlens.learning.deep.engine import NetworkEngine  # Needs the deep extra.
+        folds = list(takewhile(bool, (_within(members, _FOLD_FOLDER.format(fold)) for fold in count())))
+        if max(card.folds_by_checksum.values(), default=-1) >= len(folds):
+            raise DamagedModel("it lacks the model of a fold")
+        return Model(card, _load_engine(card, members), [_load_engine(card, each) for each in folds])
 
-            return Model(card, NetworkEngine.load(card, members))
-        keys, pipeline = load_pipeline(members)
-        outputs = pipeline(np.zeros((1, len(keys) + 1)) + 1)
-        if sorted(keys) != sorted(each.key for each in card.inputs) or outputs.shape != (1, len(card.groups) or 1):
-            raise DamagedModel("its card describes another model")
-        if not np.isfinite(outputs).all() or (card.groups and not np.isclose(np.abs(outputs).sum(), 1)):
-            raise DamagedModel("its estimates are not sound")
-        return Model(card, OutcomeEngine(keys, pipeline))
+
+def _load_engine(card: Card, members: Mapping[str, bytes]) -> Engine:
+    if card.model in NETWORKS:
+        require_deep_extra()
+        from gaitlens.learning.deep.engine import NetworkEngine  # Needs the deep extra.
+
+        return NetworkEngine.load(card, members)
+    keys, pipeline = load_pipeline(members)
+    outputs = pipeline(np.ones((1, len(keys) + 1)))
+    if sorted(keys) != sorted(each.key for each in card.inputs) or outputs.shape != (1, len(card.groups) or 1):
+        raise DamagedModel("its card describes another model")
+    if not np.isfinite(outputs).all() or (card.groups and not np.isclose(np.abs(outputs).sum(), 1)):
+        raise DamagedModel("its estimates are not sound")
+    return OutcomeEngine(keys, pipeline)
+
+
+def _within(members: Mapping[str, bytes], folder: str) -> dict[str, bytes]:
+    return {name.removeprefix(folder): member for name, member in members.items() if name.startswith(folder)}
 
 
 def _members(content: bytes) -> dict[str, bytes]:

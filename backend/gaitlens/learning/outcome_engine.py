@@ -11,6 +11,7 @@ from gaitlens.learning.estimators.pipeline import Pipeline
 from gaitlens.learning.estimators.storage import dump_pipeline
 from gaitlens.learning.explanation import Contribution, Explanation
 from gaitlens.learning.model import Subject
+from gaitlens.learning.training_patients import in_sample
 from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, changes, describe_input, legs_of, with_bmi
 from gaitlens.problems import InputError, Notice
 
@@ -70,8 +71,9 @@ class OutcomeEngine:
         shap = shap_values(self.pipeline, x, explained)[0]
         present = [each for each in used if each not in missing]
         # Nobody needs warning about an input that the model selected away.
-        missing = [each for each in missing if each.mean_abs_shap]
-        outside = [each for each in present if each.mean_abs_shap and _beyond(each, values[each.key]) > 0]
+        read = {each.key for each, is_read in zip(used, self.pipeline.used, strict=True) if is_read}
+        missing = [each for each in missing if each.key in read]
+        outside = [each for each in present if each.key in read and _beyond(each, values[each.key]) > 0]
         contributions = [
             Contribution(
                 outcome=f"{side}_{each.key}" if side else each.key,
@@ -93,7 +95,7 @@ class OutcomeEngine:
             side=side,
             missing=[f"{side}_{each.key}" if side else each.key for each in missing],
             outside_range=bool(outside),
-            in_training_set=_among_the_sample(card, values),
+            in_training_set=in_sample(card, [values]),
             warnings=_warnings(used, missing, outside, values),
         )
 
@@ -111,14 +113,6 @@ def _labels(some: Sequence[Input], at_most: int = 4) -> str:
 def _beyond(each: Input, value: float) -> float:
     """How far outside the training range, as a share of that range."""
     return max(each.lowest - value, value - each.highest) / (each.highest - each.lowest or 1.0) - 1e-9
-
-
-def _among_the_sample(card: Card, values: Mapping[str, float]) -> bool:
-    """Whether these very outcomes were trained on, which shows even in a model from the command line."""
-    sensed = [each for each in card.inputs if each.key not in CLINICAL]
-    stored = np.array([each.values for each in sensed], dtype=float).T
-    own = np.array([values.get(each.key, np.nan) for each in sensed])
-    return bool(np.isclose(stored, own, rtol=1e-7, atol=0, equal_nan=True).all(axis=1).any())
 
 
 def _warnings(

@@ -22,7 +22,15 @@ from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import MODEL_LABELS, NETWORKS
 from gaitlens.learning.shapley import MOST_INPUTS_FOR_EXACT, shap_values
 from gaitlens.learning.training_data import Cohort
-from gaitlens.learning.validation.assessment import OUTER_FOLDS, Description, assess, held_out, outer_folds, sample_of
+from gaitlens.learning.validation.assessment import (
+    OUTER_FOLDS,
+    Description,
+    assess,
+    fold_of_patient,
+    held_out,
+    outer_folds,
+    sample_of,
+)
 from gaitlens.learning.validation.search import INNER_FOLDS, Candidate, Search
 from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, is_accelerometer_only
 
@@ -70,17 +78,17 @@ def _train_on_outcomes(cases: Cases, plan: Plan, progress: Progress) -> Model:
     chosen = search.best_of_each(everyone)[0]
     pipeline = search.fit(chosen, everyone)
     progress(0.85)
+    kept = folds
     if len(folds) > OUTER_FOLDS:
-        # Folds that differ by one patient would agree on any ranking.
-        wider = patient_folds(cases.y, cases.patients, OUTER_FOLDS, plan.seed, groups=bool(cases.groups))
-        fold_models = [search.fit(search.best_of_each(fold.train)[0], fold.train) for fold in wider]
+        # Folds that differ by one patient would agree on any ranking, and are too many to store.
+        kept = patient_folds(cases.y, cases.patients, OUTER_FOLDS, plan.seed, groups=bool(cases.groups))
+        fold_models = [search.fit(search.best_of_each(fold.train)[0], fold.train) for fold in kept]
     inputs, agreement = _importance(search, pipeline, fold_models)
-    description = _describe(search, chosen, pipeline, winners)
-    card = assess(
-        cases, plan, folds, predictions, comparisons, replace(description, inputs=inputs, ranking_agreement=agreement)
-    )
+    description = replace(_describe(search, chosen, pipeline, winners), inputs=inputs, ranking_agreement=agreement)
+    fold_of = fold_of_patient(cases, kept)
+    card = assess(cases, plan, folds, predictions, comparisons, description, fold_of)
     progress(1.0)
-    return Model(card, OutcomeEngine(keys, pipeline))
+    return Model(card, OutcomeEngine(keys, pipeline), [OutcomeEngine(keys, each) for each in fold_models], fold_of)
 
 
 def _comparisons(search: Search, sensed: Sequence[str], folds: Sequence[Fold], progress: Progress) -> dict[str, Floats]:

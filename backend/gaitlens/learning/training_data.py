@@ -37,6 +37,8 @@ class Row:
     """Where Gaitlens analysed the recording itself."""
     date: str | None = None
     source: Source | None = None
+    file_hashes: Sequence[str] = ()
+    """SHA-256 of each of the recording's files, where there is no `source` to take them from."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,9 @@
 """Everything that a model can take in: the catalogue's outcomes, their changes, and what is known without a sensor."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from math import fsum, isfinite
 
 from gaitlens.analysis.catalogue import CATALOGUE, describe
 from gaitlens.analysis.catalogue.outcome import Outcome
@@ -78,8 +80,22 @@ def legs_of(outcomes: Mapping[str, float]) -> dict[Side, dict[str, float]]:
     return {side: leg for side in SIDES if (leg := of_leg(outcomes, side))}
 
 
+def mean_values(rows: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    found = defaultdict(list)
+    for row in rows:
+        for key, value in row.items():
+            if isfinite(value):
+                found[key].append(value)
+    return {key: fsum(values) / len(values) for key, values in found.items()}
+
+
 def changes(before: Mapping[str, float], after: Mapping[str, float]) -> dict[str, float]:
     return {CHANGE + key: value - before[key] for key, value in after.items() if key in before}
+
+
+def outcome_keys_behind(inputs: Iterable[str]) -> set[str]:
+    """The keys under which a recording may give these inputs, as they are, as changes or for each leg."""
+    return {f"{side}{key.removeprefix(CHANGE)}" for key in inputs for side in ("", "left_", "right_")}
 
 
 def height_power(key: str) -> float:

@@ -122,6 +122,16 @@ def test_an_estimate_says_when_it_is_doubtful_or_cannot_be_made(cnn, planted, tm
         cnn.explain(subject_of(walk_file(tmp_path, 101, duration_s=3)))
 
 
+def test_a_training_patient_is_scored_by_the_networks_that_never_saw_them_also_after_export(cnn, planted):
+    subject = subject_of(planted.rows[4].source.files)
+    [found], [flattered] = load_model(dump_model(cnn)).explain(subject), cnn.explain_by(None, subject)
+    validated = [positive for _, positive in cnn.card.sample.predictions]
+
+    assert found.held_out
+    assert np.isclose(validated, found.probability, rtol=0, atol=1e-6).any()
+    assert not np.isclose(validated, flattered.probability, rtol=0, atol=1e-6).any()
+
+
 def test_the_same_seed_gives_the_same_model_and_another_seed_another(cnn, planted):
     torch.manual_seed(123)
     state = torch.get_rng_state()

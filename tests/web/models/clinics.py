@@ -55,6 +55,10 @@ def trained(client, run_jobs, *, active=True, **request):
     return model_id
 
 
+def import_file(client, content):
+    return client.post("/api/v1/models/import", files={"file": ("a.gaitlens-model", content)})
+
+
 def explanations(client, recording_id):
     return ok(client.get(f"/api/v1/recordings/{recording_id}/explanations"))
 

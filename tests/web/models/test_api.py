@@ -16,6 +16,7 @@ from tests.web.models.clinics import (
     add_walk,
     codes,
     explanations,
+    import_file,
     outcomes,
     trained,
     walked,
@@ -25,10 +26,6 @@ from tests.web.models.clinics import (
 @pytest.fixture
 def cohort(clinician, clinic):
     return add_hip_cohort(clinician, clinic)
-
-
-def import_file(client, content):
-    return client.post("/api/v1/models/import", files={"file": ("a.gaitlens-model", content)})
 
 
 @pytest.mark.both_stacks

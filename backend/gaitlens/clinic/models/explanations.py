@@ -13,19 +13,20 @@ from gaitlens.analysis.conditions import Conditions, differences, incomparable_k
 from gaitlens.clinic.models.conditions import condition_cautions, training_conditions
 from gaitlens.clinic.models.files import card_of, open_model, source_of
 from gaitlens.clinic.models.schemas import ModelExplanation
+from gaitlens.clinic.models.training_patients import Acquaintance, acquaintance, remember, training_notices
 from gaitlens.clinic.models.training_set import SCORE_TARGETS, clinical_values
-from gaitlens.clinic.orm.models import Model, StoredExplanation, TrainingPatient
+from gaitlens.clinic.orm.models import Model, StoredExplanation
 from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.questionnaires.nearest import nearest_scores
 from gaitlens.clinic.storage import MissingFile, Store
 from gaitlens.common import Json
 from gaitlens.learning.card import Card
 from gaitlens.learning.explanation import Explanation
-from gaitlens.learning.inputs.cases import listed, mean_values
+from gaitlens.learning.inputs.cases import listed
 from gaitlens.learning.inputs.target import words_of
 from gaitlens.learning.model import Subject
 from gaitlens.learning.recipes import NETWORKS
-from gaitlens.learning.variables import EARLIER_SCORE, describe_input
+from gaitlens.learning.variables import EARLIER_SCORE, describe_input, mean_values
 from gaitlens.problems import InputError, Notice
 
 AGE_MARGIN_YEARS = 5
@@ -56,17 +57,20 @@ def estimates_of(db: Session, store: Store, recording: Recording) -> list[Estima
     """One for each active model that applies, the longest active first."""
     if recording.result is None:
         return []
-    estimates, computed = [], []
+    estimates, computed, acquaintances = [], [], []
     for model in active_models(db, recording):
         card = card_of(model)
         if card.unit == "change" and recording.visit.phase != "post-op":
             continue
         if card.recipe == "odi-before" and recording.visit.phase == "post-op":
             continue
-        estimate, fresh = _estimate(db, store, recording, recording.result, model, card)
+        acquaintances.append(acquaintance(db, model, card, recording.visit.patient_id))
+        estimate, fresh = _estimate(db, store, recording, recording.result, model, card, acquaintances[-1])
         estimates.append(estimate)
         computed += [fresh] if fresh else []
     # Stored last, since the first write takes SQLite's one lock.
+    for known in acquaintances:
+        remember(db, known)
     for row in computed:
         # A worker may have stored the same just now, or the result may have been replaced.
         with suppress(sa.exc.IntegrityError), db.begin_nested():
@@ -81,11 +85,12 @@ def active_models(db: Session, recording: Recording) -> Sequence[Model]:
 
 
 def _estimate(
-    db: Session, store: Store, recording: Recording, result: StoredResult, model: Model, card: Card
+    db: Session, store: Store, recording: Recording, result: StoredResult, model: Model, card: Card, known: Acquaintance
 ) -> tuple[Estimate, StoredExplanation | None]:
     trained = training_conditions(db, model, card, result.conditions)
     subject, notices = _subject(db, store, recording, result, card, trained)
-    inputs = json.dumps([subject.outcomes, subject.clinical, subject.earlier_outcomes], sort_keys=True)
+    fold = [] if known.fold is None else [known.fold]
+    inputs = json.dumps([subject.outcomes, subject.clinical, subject.earlier_outcomes, *fold], sort_keys=True)
     inputs_hash = hashlib.sha256(inputs.encode()).hexdigest()
     wanted = {"result_id": result.id, "model_id": model.id, "inputs_hash": inputs_hash}
     stored, fresh = db.scalar(sa.select(StoredExplanation).filter_by(**wanted)), None
@@ -98,7 +103,7 @@ def _estimate(
         with ExitStack() as open_files:
             try:
                 source = source_of(store, recording, open_files) if card.model in NETWORKS else None
-                found = learnt.explain(replace(subject, source=source))
+                found = learnt.explain_by(known.fold, replace(subject, source=source))
                 body: Json = {"explanations": [each.model_dump(mode="json") for each in found]}
             except MissingFile as error:
                 return Estimate(model, card, [], error.message), None
@@ -107,15 +112,12 @@ def _estimate(
                 body = {"explanations": [], "withheld": unreadable if error.quotes_file else error.message}
         stored = fresh = StoredExplanation(**wanted, body=body)
 
-    patient = sa.exists().where(
-        TrainingPatient.model_id == model.id, TrainingPatient.patient_id == recording.visit.patient_id
-    )
-    learnt_from = bool(db.scalar(sa.select(patient)))
     notices += _about_the_fit(card, result, subject) + condition_cautions(result.conditions, trained)
     explanations = []
     for each in map(Explanation.model_validate, stored.body["explanations"]):
-        trained_on = learnt_from or each.in_training_set
-        warnings = [*each.warnings, *notices, *_about_the_inputs(each, result, trained_on=trained_on)]
+        trained_on = known.learnt_from or each.in_training_set
+        about_training = training_notices(model, card, result, learnt_from=trained_on, held_out=each.held_out)
+        warnings = [*each.warnings, *notices, *about_training, *_about_the_inputs(each, result)]
         changed: Json = {"in_training_set": trained_on, "warnings": warnings, "simulated": card.simulated}
         explanations.append(
             ModelExplanation(
@@ -207,20 +209,8 @@ def _about_the_fit(card: Card, result: StoredResult, subject: Subject) -> list[N
     return found
 
 
-def _about_the_inputs(explanation: Explanation, result: StoredResult, *, trained_on: bool) -> list[Notice]:
-    found = []
-    if trained_on:
-        text = (
-            "The model learnt from this patient, so it will look surer and more right here than it is for someone new."
-        )
-        found.append(Notice("in_training_set", text))
+def _about_the_inputs(explanation: Explanation, result: StoredResult) -> list[Notice]:
     leading = [each.outcome for each in explanation.contributions[:5] if each.shap and each.outcome in result.uncertain]
-    if leading:
-        labels = listed([f"“{describe_input(key).label}”" for key in leading])
-        found.append(
-            Notice(
-                "uncertain_outcomes",
-                f"The estimate leans on outcomes that are less certain in this recording: {labels}.",
-            )
-        )
-    return found
+    labels = listed([f"“{describe_input(key).label}”" for key in leading])
+    text = f"The estimate leans on outcomes that are less certain in this recording: {labels}."
+    return [Notice("uncertain_outcomes", text)] if leading else []

@@ -1,7 +1,8 @@
 """Training, storing_files, activating, exporting and importing models."""
 
+import hashlib
 import json
-from collections.abc import Collection
+from collections.abc import Mapping
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
@@ -51,9 +52,9 @@ def start_training(db: Session, user: User | None, new: NewModel) -> Model:
 
 
 def keep(
-    db: Session, clinic: Clinic, model: Model, card: Card, content: bytes, patient_ids: Collection[int] = ()
+    db: Session, clinic: Clinic, model: Model, card: Card, content: bytes, folds: Mapping[int, int | None]
 ) -> None:
-    """Give a model its file and card, and note whom it learnt from."""
+    """Give a model its file and card, and note whom it learnt from: `folds` has their folds by their ids."""
     if card.simulated and not clinic.config.demo:
         raise InputError(
             "simulated_model",
@@ -67,17 +68,17 @@ def keep(
     model.card, model.protocol, model.simulated = card.model_dump(mode="json"), card.protocol, card.simulated
     about = [card.target, card.groups] if card.recipe == "any" else []
     model.question = json.dumps([card.protocol, card.recipe, card.unit, card.model in NETWORKS, *about])
-    remaining = set(db.scalars(sa.select(Patient.id))).intersection(patient_ids)
-    model.holds_erased_patient = len(remaining) < len(set(patient_ids))
+    remaining = set(db.scalars(sa.select(Patient.id))).intersection(folds)
+    model.holds_erased_patient = len(remaining) < len(folds)
     db.add(model)
     db.flush()
-    db.add_all(TrainingPatient(model_id=model.id, patient_id=patient_id) for patient_id in sorted(remaining))
+    db.add_all(TrainingPatient(model_id=model.id, patient_id=each, fold=folds[each]) for each in sorted(remaining))
 
 
-def add_trained(db: Session, clinic: Clinic, learnt: trained.Model, patient_ids: Collection[int] = ()) -> Model:
+def add_trained(db: Session, clinic: Clinic, learnt: trained.Model) -> Model:
     """Store a model that was trained in this process."""
     model = Model(name=learnt.card.title)
-    keep(db, clinic, model, learnt.card, dump_model(learnt), patient_ids)
+    keep(db, clinic, model, learnt.card, dump_model(learnt), {})
     return model
 
 
@@ -88,7 +89,10 @@ def import_model(db: Session, clinic: Clinic, user: User | None, content: bytes)
     except InputError as error:
         raise FieldError("file", error.message, error.code) from error
     model = Model(name="".join(filter(str.isprintable, card.title))[:200] or "Imported model")
-    keep(db, clinic, model, card, content)
+    # The file may be one that was exported here, whose patients are on record.
+    same_file = Model.file_key == hashlib.sha256(content).hexdigest()
+    on_record = db.execute(sa.select(TrainingPatient.patient_id, TrainingPatient.fold).join(Model).where(same_file))
+    keep(db, clinic, model, card, content, {each.patient_id: each.fold for each in on_record})
     audit.record(db, user, "model.import", subject_id=model.id)
     return model
 

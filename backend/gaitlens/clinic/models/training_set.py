@@ -116,6 +116,7 @@ def stored_cohort(
             sample_rate_hz=measured.sample_rate_hz,
             conditions=replace(measured, activity_model=None) if outdated else measured,
             date=visit.date.isoformat(),
+            file_hashes=[file.key for file in recording.files],
         )
         rows.append(row if row.target is None else complete(row, recording))
     cohort = Cohort(

@@ -56,6 +56,8 @@ class TrainingPatient(Base):
     id: Mapped[Id]
     model_id: Mapped[ModelId]
     patient_id: Mapped[PatientId]
+    fold: Mapped[int | None]
+    """The fold whose model never saw this patient. None where the model file has no such model."""
 
 
 class StoredExplanation(Base):

@@ -12,7 +12,6 @@ from gaitlens.clinic.models.training_set import analysed, plan_of, stored_cohort
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Recording
 from gaitlens.jobs.running_job import RunningJob
-from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.model_file import dump_model
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.training_data import Row
@@ -33,10 +32,10 @@ def train_model(job: RunningJob) -> None:
                 stored_cohort(db, request, complete) if plan.model_name in NETWORKS else stored_cohort(db, request)
             )
         learnt = train(patients, plan, job.progress)
-    content, patient_ids = dump_model(learnt), {int(case.patient) for case in build_cases(patients, plan).items}
+    content, folds = dump_model(learnt), {int(patient): fold for patient, fold in learnt.fold_of_patient.items()}
     with job.finishing() as db:
         model = find(db, Model, job.payload["model_id"])
-        service.keep(db, job.clinic, model, learnt.card, content, patient_ids)
+        service.keep(db, job.clinic, model, learnt.card, content, folds)
 
 
 def explain_recordings(job: RunningJob) -> None:

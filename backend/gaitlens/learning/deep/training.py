@@ -24,7 +24,7 @@ from gaitlens.learning.model import Model
 from gaitlens.learning.network_options import Effort, read_options
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import NETWORKS, Budget
-from gaitlens.learning.validation.assessment import Description, assess, outer_folds
+from gaitlens.learning.validation.assessment import Description, assess, fold_of_patient, outer_folds
 from gaitlens.problems import Notice
 
 _EXPLAINED_PER_GROUP: dict[Budget, int] = {"quick": 4, "standard": 20}
@@ -41,9 +41,15 @@ def train_on_walks(cases: Cases, plan: Plan, progress: Progress) -> Model:
         final = tuned_ensemble(examples, cast(Kind, plan.model_name), effort, plan.seed, _part(progress, 0.7, 0.83))
         explained = _explain_groups(examples, folds, ensembles, plan, _part(progress, 0.83, 0.95))
     description = _describe(examples, final, effort, explained)
-    card = assess(cases, plan, folds, predictions, outcome_models(cases, plan, folds), description)
+    fold_of = fold_of_patient(cases, folds)
+    card = assess(cases, plan, folds, predictions, outcome_models(cases, plan, folds), description, fold_of)
     progress(1.0)
-    return Model(card, NetworkEngine(cutting, final.design, final.networks, _background(examples), read.measures))
+
+    def engine(ensemble: Ensemble, learnt_from: Examples) -> NetworkEngine:
+        return NetworkEngine(cutting, ensemble.design, ensemble.networks, _background(learnt_from), read.measures)
+
+    by_fold = [engine(ensemble, examples[fold.train]) for ensemble, fold in zip(ensembles, folds, strict=True)]
+    return Model(card, engine(final, examples), by_fold, fold_of)
 
 
 def cross_validate(

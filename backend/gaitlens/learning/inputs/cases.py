@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import fsum, isfinite
+from math import fsum
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from gaitlens.learning.inputs.target import Target, defining_variables, encode_t
 from gaitlens.learning.plan import Plan, choose_recipe
 from gaitlens.learning.recipes import Recipe
 from gaitlens.learning.training_data import Cohort, Row
-from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, changes, legs_of, with_bmi
+from gaitlens.learning.variables import CLINICAL, EARLIER_SCORE, changes, legs_of, mean_values, with_bmi
 from gaitlens.problems import InputError, Notice
 
 LEG_GROUPS = ("control's leg", "patient's other leg", "affected leg")
@@ -81,15 +81,6 @@ class Cases:
         """Cases by keys; NaN where a value is missing."""
         cells = [[case.values.get(key, np.nan) for key in keys] for case in self.items]
         return np.array(cells, dtype=float).reshape(len(self), len(keys))
-
-
-def mean_values(rows: Sequence[Mapping[str, float]]) -> dict[str, float]:
-    found = defaultdict(list)
-    for row in rows:
-        for key, value in row.items():
-            if isfinite(value):
-                found[key].append(value)
-    return {key: fsum(values) / len(values) for key, values in found.items()}
 
 
 def build_cases(cohort: Cohort, plan: Plan) -> Cases:

@@ -13,6 +13,7 @@ from gaitlens.learning.card import Card, Comparison, Curve, Input, Population, S
 from gaitlens.learning.folds import Fold, patient_folds
 from gaitlens.learning.inputs.cases import FEWEST_PER_GROUP, Cases
 from gaitlens.learning.plan import Plan
+from gaitlens.learning.training_patients import folds_by_checksum
 from gaitlens.learning.validation import metrics
 from gaitlens.learning.validation.cautions import cautions, people_by_group
 from gaitlens.learning.validation.search import Search
@@ -48,6 +49,10 @@ def outer_folds(cases: Cases, plan: Plan) -> list[Fold]:
     return patient_folds(cases.y, cases.patients, count, plan.seed, groups=bool(cases.groups))
 
 
+def fold_of_patient(cases: Cases, folds: Sequence[Fold]) -> dict[str, int]:
+    return {cases.items[place].patient: number for number, fold in enumerate(folds) for place in fold.test}
+
+
 def sample_of(cases: Cases) -> Indices:
     """The cases that the card shows, in an order that says nothing of who is who."""
     order = np.lexsort((cases.matrix(cases.outcome_keys[:1])[:, 0], cases.y))
@@ -69,8 +74,12 @@ def assess(
     predictions: Floats,
     comparisons: Mapping[str, Floats],
     description: Description,
+    fold_of: Mapping[str, int],
 ) -> Card:
-    """Predictions are cases by groups (or by one score), each made while its patient was held out."""
+    """Predictions are cases by groups (or by one score), each made while its patient was held out.
+
+    `fold_of` gives each patient's place among the folds whose models are stored.
+    """
     without_sensor = _baseline(cases, plan, folds)
     figures, baseline = metrics.score(cases, predictions), metrics.score(cases, without_sensor)
     gain, gain_interval = metrics.gain(cases, predictions, without_sensor)
@@ -115,6 +124,9 @@ def assess(
         patient_data=[
             f"For {len(sample)} training cases, without codes or dates: '{cohort.target}' and the estimate of it.",
             *description.patient_data,
+            f"{len(set(fold_of.values()))} more such models, each trained without some of the "
+            "patients. Together they may hold every training case.",
+            "Checksums of each training recording, which recognise it for someone who has its file or its outcomes.",
         ],
         metrics=figures,
         baseline=baseline,
@@ -138,6 +150,7 @@ def assess(
             baseline,
             gain_interval,
         ),
+        folds_by_checksum=folds_by_checksum([each.key for each in description.inputs], cohort.rows, fold_of),
         extra=description.extra,
     )
 

@@ -14,7 +14,7 @@ from gaitlens.learning.model_file import SUFFIX
 from gaitlens.web.access import Clinician, Db, Reader, ThisClinic
 from gaitlens.web.rendering import attachment
 
-LARGEST_MODEL_BYTES = 20_000_000
+LARGEST_MODEL_BYTES = 60_000_000
 
 router = APIRouter(tags=["models"])
 
