@@ -36,7 +36,7 @@ _LABELS: Json = {"grouping_labels": GROUPING_LABELS, "which_labels": WHICH_LABEL
 @router.get("/cohort")
 def outcomes_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTMLResponse:
     from gaitlens.clinic.cohorts.comparison import compare_outcomes
-    from gaitlens.reports.group_differences import outcomes_report
+    from gaitlens.reports.group_differences import outcomes_report  # Start-up cost: 1.3 s for SciPy's statistics.
 
     counts = patients_by_protocol(db)
     protocols = {protocol: label for protocol, label in PROTOCOL_LABELS.items() if protocol in counts}
@@ -57,7 +57,7 @@ def outcomes_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTM
 @router.get("/cohort/activity")
 def activity_page(request: Request, choice: Choice, user: Reader, db: Db) -> HTMLResponse:
     from gaitlens.clinic.cohorts.comparison import compare_activity
-    from gaitlens.reports.group_differences import activity_report
+    from gaitlens.reports.group_differences import activity_report  # Start-up cost: 1.3 s for SciPy's statistics.
 
     everyone = list(filter(activity_models.has_valid_day, members(db, "daily-life", choice.which)))
     pair = choose_pair(db, everyone, choice.by, [choice.first, choice.second])
