@@ -13,7 +13,7 @@ FIELDS = ["patient", "sex", "birth_date", "age", "height_cm", "weight_kg", "visi
         "Subject ID;Gender (M/F);DOB (mm/dd/yyyy);Age (yrs);height_in;Weight [lbs];visit_date;Date of surgery",
         "Patiëntnummer;Geslacht;Geboortedatum;Leeftijd;Lengte (m);Gewicht in kg;Datum;OK-datum",
         "Pat.-Nr.;Geschlecht (1=m);Geb.-Datum;Alter (Jahre);Größe;Körpergewicht;Untersuchungsdatum;OP-Datum",
-        "N° patient;Sexe;Date de naissance;Âge;Taille (cm);Poids;Date de visite;Date d’opération",
+        "N° patient;Sexe;Date de naissance;Âge;Taille (cm);Poids;Date de la consultation;Date d’opération",
         "Código;Sexo;Fecha de nacimiento;Edad (años);Talla;Peso (kg);Fecha;Fecha de cirugía",
     ],
 )
@@ -22,7 +22,7 @@ def test_headers_are_known_in_five_languages(headers):
 
 
 def test_a_header_that_says_something_more_is_not_taken():
-    assert not any(map(field_named, ["Height (sensor)", "Date (surgery)", "Weight loss", "Step height", "Agent"]))
+    assert not any(map(field_named, ["Height (sensor)", "Date (scan)", "Weight loss", "Step height", "Agent"]))
     assert headers_of("patient", ["Patient", "Age", "Patient ID"]) == ["Patient ID", "Patient"]
 
 
@@ -34,7 +34,7 @@ def test_a_header_states_its_unit():
 
 
 def test_scores_are_known_by_their_names():
-    headers = ["ODI (0-50)", "Score ODI", "EVA douleur", "KOOS Schmerz", "VAS pijn", "ODI 3", "Evaluation", "Wash"]
+    headers = ["ODI (0-50)", "Score ODI", "EVA douleur", "KOOS Schmerz", "VAS pijn", "ODI 3", "Evaluation", "odi_1_1"]
     scores = ["odi.total", "odi.total", "vas.total", "koos.pain", "vas.total", None, None, None]
     assert [score_named(header) for header in headers] == scores
 

@@ -70,7 +70,7 @@ def parse_moment(text: str, order: DateOrder) -> Moment | None:
 def proven_orders(cells: Iterable[str]) -> set[DateOrder]:
     """The orders that some cell needs in order to be a date at all."""
     orders: set[DateOrder] = set()
-    for cell in cells:
+    for cell in (cell for cell in cells if not _YEAR_FIRST.match(cell)):
         day_first, month_first = parse_moment(cell, "dmy"), parse_moment(cell, "mdy")
         if (day_first is None) != (month_first is None):
             orders.add("dmy" if day_first else "mdy")
@@ -79,14 +79,16 @@ def proven_orders(cells: Iterable[str]) -> set[DateOrder]:
 
 def depends_on_order(text: str) -> bool:
     """True of 01/02/2026. Dates with dots are written day first everywhere."""
+    if _YEAR_FIRST.match(text):
+        return False
     day_first, month_first = parse_moment(text, "dmy"), parse_moment(text, "mdy")
     return bool(day_first and month_first and day_first != month_first) and not re.match(r"\s*\d\d?\.", text)
 
 
 def day_number_date(text: str) -> date | None:
-    """A date that lost its format in a spreadsheet, which counts days from 1900. Smaller numbers could be years."""
+    """A date that lost its format in a spreadsheet, which counts days from 1900. From 1919, since 1961 is a year."""
     found = re.fullmatch(r"(\d{4,5})([.,]\d+)?", text.strip(), re.ASCII)
-    return date(1899, 12, 30) + timedelta(days=int(found[1])) if found and 2200 <= int(found[1]) <= 73_000 else None
+    return date(1899, 12, 30) + timedelta(days=int(found[1])) if found and 7000 <= int(found[1]) <= 73_000 else None
 
 
 def _parse_date(text: str, order: DateOrder) -> date | None:

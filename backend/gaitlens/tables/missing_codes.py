@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterable
 _USUAL = frozenset({0, -1, -9, 99, 666, 777, 888, 997, 998, 999, 999.9, 7777, 8888, 9998, 9999, 99999})
 _CODES = _USUAL | {-code for code in _USUAL if code >= 99} | {-66, -77, -88, -97, -98}
 _ALSO_TYPING_ERRORS = frozenset({-8, -7, 9, 77, 88, 98})
-_SELDOM_MEASURED = frozenset({99, 999})
-_STANDING_APART = 20
+_APART_BY = {99: 20, 999: 20, 77: 50, 88: 50}
+"""How far from every other value each code must lie to be in doubt within range."""
+_ALONE = 30
+"""The gap of a value that has no others: a lone 99 is in doubt, and a lone 77 is not."""
 
 
 def missing_codes(values: Iterable[float], lowest: float, highest: float) -> set[float]:
@@ -24,8 +26,9 @@ def doubtful_codes(
     """
     distinct = set(values)
     within = {value for value in distinct if lowest <= value <= highest}
-    return set(_ALSO_TYPING_ERRORS & (distinct - within)) | {
-        code
-        for code in _SELDOM_MEASURED & within
-        if code in elsewhere or all(abs(code - value) > _STANDING_APART for value in within - {code})
+    gaps = {
+        code: min((abs(code - value) for value in within - {code}), default=_ALONE)
+        for code in _APART_BY.keys() & within
     }
+    apart = {code for code, gap in gaps.items() if code in elsewhere or gap > _APART_BY[code]}
+    return {*apart, *(_ALSO_TYPING_ERRORS & (distinct - within))}

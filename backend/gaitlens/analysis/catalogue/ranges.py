@@ -119,14 +119,15 @@ def outcome_range(key: str, unit: str) -> Range:
 
 
 def usual_height_cm(age_years: float | None) -> Range:
-    return _ANY_AGE[0] if age_years is None else _at_age(age_years, _SHORTEST_CM, _TALLEST_CM, "cm")
+    return _ANY_AGE[0] if age_years is None else _at_age(int(age_years), _SHORTEST_CM, _TALLEST_CM, "cm")
 
 
 def usual_weight_kg(age_years: float | None) -> Range:
-    return _ANY_AGE[1] if age_years is None else _at_age(age_years, _LIGHTEST_KG, _HEAVIEST_KG, "kg")
+    return _ANY_AGE[1] if age_years is None else _at_age(int(age_years), _LIGHTEST_KG, _HEAVIEST_KG, "kg")
 
 
-def _at_age(age_years: float, lowest: tuple[int, ...], highest: tuple[int, ...], unit: str) -> Range:
+@cache
+def _at_age(age_years: int, lowest: tuple[int, ...], highest: tuple[int, ...], unit: str) -> Range:
     least, most = (round(np.interp(age_years, _AGES_YEARS, limits)) for limits in (lowest, highest))
     return Range(least, most, unit)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 from gaitlens.analysis.vocabulary.units import unit_spelt
 from gaitlens.questionnaires.instruments import INSTRUMENTS
@@ -14,8 +14,8 @@ _NAMES = {
     "patient": (
         *(f"{who} {what}" for who in (*_PEOPLE, "patienten", "probanden") for what in _NUMBERED),
         "record id, study id, studienummer, studiennummer, code patient, id patient, numéro patient, n° patient",
-        "numéro du patient, numéro de patient, numéro de dossier, n° dossier, ipp, identifiant, código paciente",
-        "código de paciente, código del paciente, id paciente, id del paciente, número de paciente, nº paciente, nhc",
+        "numéro de dossier, n° dossier, ipp, identifiant, código paciente",
+        "id paciente, número de paciente, nº paciente, nhc",
         "número de historia, code, código",
         *_PEOPLE,
         "participante, sujet, sujeto, pid, id, mrn, fallnummer",
@@ -29,10 +29,10 @@ _NAMES = {
         "family name, last name, surname, achternaam, familienaam, nachname, familienname, nom de famille, apellidos",
         "apellido",
     ),
-    "sex": ("sex, gender, geslacht, seks, sekse, geschlecht, sexe, genre, sexo, género, sex m/f, sex f/m",),
+    "sex": ("sex, gender, geslacht, seks, sekse, geschlecht, geschl, sexe, genre, sexo, género, sex m/f, sex f/m",),
     "birth_date": (
         "birth date, date of birth, dob, born, birthday, geboortedatum, geb datum, geb dat, geboren, geburtsdatum",
-        "geburtstag, date de naissance, date naissance, ddn, né(e) le, fecha de nacimiento, fecha nacimiento, f nac",
+        "geburtstag, date de naissance, ddn, né(e) le, né le, fecha de nacimiento, fecha nac, f nacimiento, f nac",
     ),
     "age": ("age, leeftijd, alter, lebensalter, edad",),
     "height_cm": (
@@ -61,7 +61,7 @@ _NAMES = {
     ),
     "symptom_duration_months": (
         "symptom duration, duration of symptoms, klachtenduur, duur klachten, symptomdauer, beschwerdedauer",
-        "durée des symptômes, duración de los síntomas, duración de síntomas",
+        "durée des symptômes, duración de los síntomas",
     ),
     "smoker": (
         "smoker, smoking, roker, roken, rookt, raucher, rauchen, fumeur, tabac, tabagisme, fumador, fuma, tabaquismo",
@@ -69,9 +69,9 @@ _NAMES = {
     "notes": ("notes, patient notes, opmerkingen, notities, bemerkungen, notizen, remarques, notas, observaciones",),
     "surgery_date": (
         "surgery date, date of surgery, operation date, op date, operatiedatum, datum operatie, ok datum, op datum",
-        "operationsdatum, op tag, datum der operation, date d'opération, date de l'opération, date opération",
-        "date opératoire, date d'intervention, date de l'intervention, date de chirurgie, date de la chirurgie",
-        "fecha de cirugía, fecha de la cirugía, fecha cirugía, fecha de operación, fecha de intervención",
+        "operationsdatum, op tag, datum der operation, date d'opération",
+        "date opératoire, date d'intervention, date de chirurgie",
+        "fecha de cirugía, fecha de operación, fecha de intervención",
     ),
     "surgery_type": (
         "surgery type, type of surgery, procedure, operation, operatie, ingreep, soort operatie, eingriff, op art",
@@ -83,8 +83,8 @@ _NAMES = {
     ),
     "visit_date": (
         "visit date, date of visit, bezoekdatum, meetdatum, datum bezoek, consultdatum, onderzoeksdatum",
-        "untersuchungsdatum, besuchsdatum, messdatum, date de visite, date de la visite, date visite",
-        "date de consultation, date d'examen, date d'évaluation, fecha de visita, fecha de la visita, fecha visita",
+        "untersuchungsdatum, besuchsdatum, messdatum, date de visite",
+        "date de consultation, date d'examen, date d'évaluation, fecha de visita",
         "fecha de consulta, fecha de evaluación, date, assessment date, datum, fecha",
     ),
     "phase": (
@@ -128,10 +128,12 @@ _SCALE_NAMES = {
     "quality_of_life": "qualityoflife|qol|kwaliteitvanleven|kvl|lebensqualitat|qualitedevie|qdv|calidaddevida",
     "t_score": "t|tscore|gsit|twert",
 }
-_STATED_RANGE = re.compile(
-    r"(?<![\d.])(?:(?P<lowest>[-−]\d|[01])\s*(?:[-–_]|to|tot|bis|à|a)\s*|(?:/|(?<![a-z])(?:out.of|max|von|van|sur|sobre))"
-    r"[\s_.]*)(?P<highest>\d+)(?![\d.]|[\s_]*(?:[mwdyj]|tag|sem))|(?<![\d.])0\s*[-–_]\s*(?P<length>100?)(?=\s*[mc]m)",
-    re.IGNORECASE,
+_FROM = r"(?<![\d.])(?:[-−]\d|[01])\s*(?:[-–]|to|tot|bis|à|a)\s*|(?<![\d.])0_(?=\d\d)"
+_OUT_OF = r"(?<![\d.])(?:/|(?<![a-z])(?:out.of|max|von|van|sur|sobre))[\s_.]*"
+_NO_TIME_SPAN = r"(?![\d.]|[\s_]*(?:m(?!m)|[wdyj]|tag|sem))"
+_STATED_RANGE = re.compile(f"(?:{_FROM}|{_OUT_OF})(\\d+){_NO_TIME_SPAN}", re.IGNORECASE)
+_LINKING_WORDS = re.compile(
+    r"(?<![^\W_])(?:of|the|de|del|du|des|la|le|los|[dl](?=['’])|der|van)(?![^\W_])", re.IGNORECASE
 )
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
 _LEGEND = re.compile(r"=|\b\w{1,8}/\w{1,8}\b|\b[dmyjta]{2,4}[-.][dmyjta]{2}", re.IGNORECASE)
@@ -139,14 +141,20 @@ _LEGEND = re.compile(r"=|\b\w{1,8}/\w{1,8}\b|\b[dmyjta]{2,4}[-.][dmyjta]{2}", re
 
 @cache
 def _normalised(field: str) -> tuple[str, ...]:
-    return tuple(normalise_header(name) for name in HEADERS[field])
+    return tuple(dict.fromkeys(form for name in HEADERS[field] for form in _forms(name)))
+
+
+@lru_cache(maxsize=4096)
+def _forms(name: str) -> tuple[str, str]:
+    """Normalised, and also without words such as "de la", which people put in or leave out."""
+    return normalise_header(name), normalise_header(_LINKING_WORDS.sub("", name))
 
 
 def _match(field: str, header: str) -> tuple[int, str | None] | None:
     """How likely the header means the field (0 is likeliest), and the unit that it states."""
     brackets = _BRACKETS.search(header)
     without_legend = _BRACKETS.sub("", header) if brackets and _LEGEND.search(brackets[0]) else header
-    for plain in dict.fromkeys(map(normalise_header, (header, without_legend))):
+    for plain in dict.fromkeys((*_forms(header), *_forms(without_legend))):
         for rank, name in enumerate(_normalised(field)):
             unit = unit_spelt(field, plain.removeprefix(name)) if plain.startswith(name) else None
             if unit or plain == name:
@@ -192,7 +200,7 @@ def score_named(header: str) -> str | None:
 def stated_highest(header: str) -> float | None:
     """The top of the scale, from such as "ODI (0-50)", "ODI /50", "ODI %" or "VAS cm"."""
     if found := _STATED_RANGE.search(header):
-        return float(found["highest"] or found["length"])
+        return float(found[1])
     plain = normalise_header(header)
     if "%" in header or re.search(_PERCENT, plain) or plain.endswith("mm"):
         return 100

@@ -28,7 +28,7 @@ _SPELLINGS = {
     "kg/m2": "kgm2",
 }
 _FEET_AND_INCHES = re.compile(
-    r"([2-7])\s*(?:['’′`´]|ft\.?|feet|foot)[\s,-]*(?:(\d\d?(?:[.,]\d+)?)\s*(?:[\"”″]|['’′]{2}|in\.?|inch|inches)?)?",
+    r"([2-7])\s*(?:['’′`´]|ft\.?|feet|foot|-(?=\d))[\s,-]*(?:(\d\d?(?:[.,]\d+)?)\s*(?:[\"”″]|['’′]{2}|in\.?|inch|inches)?)?",
     re.IGNORECASE,
 )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from gaitlens.analysis.vocabulary.headers import after_instrument, headers_of, score_named, stated_unit
 from gaitlens.analysis.vocabulary.words import split_phase
-from gaitlens.clinic.imports.first_release import RECORD_HEADERS
+from gaitlens.clinic.imports.first_release import RECORD_HEADERS, was_recognised
 from gaitlens.clinic.imports.targets import TARGETS, belongs_to_visit
 from gaitlens.questionnaires.instrument import Instrument
 from gaitlens.questionnaires.instruments import INSTRUMENTS, RAND36_PF
@@ -67,7 +67,7 @@ def _scores(names: dict[str, str]) -> dict[str, str]:
     # As in "Work ability (WAS)". Of several such, none is known to be the total.
     bracketed = {header: score_named(name.partition("(")[2]) for header, name in names.items() if header not in named}
     named |= {header: score for header, score in bracketed.items() if score and [*bracketed.values()].count(score) == 1}
-    for header, score in named.items():
+    for header, score in sorted(named.items(), key=lambda pair: not was_recognised(*pair)):
         if header not in guesses and score not in guesses.values():
             guesses[header] = score
     return guesses

@@ -12,6 +12,7 @@ from gaitlens.clinic.imports.schemas import ColumnView
 from gaitlens.clinic.imports.targets import TARGETS
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Side
+from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 _EXAMPLES = 3
 _LONGEST_EXAMPLE = 40
@@ -24,9 +25,19 @@ def column_views(reading: Reading) -> list[ColumnView]:
         examples = list(rows)[:_EXAMPLES]
         view = ColumnView(header=header, examples=[cell[:_LONGEST_EXAMPLE] for cell in examples], target=mapped or None)
         if mapped and header in reading.values and not reading.blocked:
-            view.stored_as = [_value(mapped.partition("@")[0], reading.values[header][rows[cell]]) for cell in examples]
+            view.stored_as = [_stored_as(reading, header, mapped, rows[cell]) for cell in examples]
         views.append(view)
     return views
+
+
+def _stored_as(reading: Reading, header: str, mapped: str, row: int) -> str:
+    target, at, slot = mapped.partition("@")
+    if target in SCORE_RANGES:
+        instrument = INSTRUMENTS[target.partition(".")[0]]
+        items = {f"{instrument.key}.item.{item.id}{at}{slot}" for item in instrument.items}
+        if any(reading.values[each][row] is not None for each, held in reading.used_columns.items() if held in items):
+            return "worked out from the items"
+    return _value(target, reading.values[header][row])
 
 
 def detail_text(name: str, value: Any) -> str:

@@ -66,11 +66,12 @@ def _without_namesake(
     codes = missing_codes(values, limits.lowest, limits.highest)
     values = [value for value in values if value not in codes]
     # One slip among many scores does not make it another instrument.
-    is_namesake = sum(value not in limits for value in values) > max(1, 0.1 * len(values))
+    is_namesake = sum(value not in limits for value in values) > max(min(1, len(values) - 1), 0.1 * len(values))
     if instrument == "pcs":
         # The physical summary comes with a mental one, unless another column is its partner.
         others = " ".join(normalise_header(header) for header in columns if header not in headers)
         is_namesake |= "mcs" in others and "pcs" not in others
+        is_namesake |= bool(re.search("sf36|sf12|rand|physical", normalise_header(headers[0])))
     is_ours = (
         not values
         or all(re.search(mark, normalise_header(h)) or (stated_highest(h) or 100) < 100 for h in headers)
