@@ -21,8 +21,8 @@ from gaitlens.learning.training_data import Cohort, Row
 
 DAYS = 4
 OUTCOMES = {
-    "central-sensitization": daily_life.OUTCOMES,
-    "any": daily_life.OUTCOMES,
+    "central-sensitization": daily_life.OF_PAPER,
+    "any": daily_life.OF_PAPER,
     "hip-pain": walk_test.OUTCOMES,
     "disc-herniation": shank.OUTCOMES,
     "odi-before": insole.OUTCOMES,

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from gaitlens.activity.meter import ActivityMeter
-from gaitlens.analysis.activity import analyze_activity
+from gaitlens.analysis.daily_life.activity import analyze_activity
+from gaitlens.analysis.daily_life.typical_day import TypicalDay
 from gaitlens.analysis.result import Bout, Day, Result
 from gaitlens.sensors.recording import Block, RecordingSummary
 
@@ -37,7 +38,7 @@ def lived(stretches, wear_s, *, start="2026-03-05T12:00:00", model=None, up=(0, 
         days.append(
             Day(start=opening, start_s=noon_s, end_s=noon_s + DAY_S, valid=worn_s >= 36_000, wear_s=worn_s, outcomes={})
         )
-    found = analyze_activity(meter, wear_s, days, bouts, model)
+    found = analyze_activity(meter, wear_s, days, TypicalDay.find(days, wear_s, list(gaps_s)), bouts, model)
     summary = RecordingSummary("test", start, now_s, RATE_HZ, (0, 1, 0), gaps_s=list(gaps_s))
     return Result(protocol="daily-life", recording=summary, bouts=bouts, **vars(found))
 

@@ -92,7 +92,7 @@ def test_the_cut_points_are_the_published_ones():
 
 
 @pytest.mark.parametrize(
-    ("wear_s", "reason", "words"), [([], "not worn", "not worn"), ([(0, 3600)], "long enough", "too short")]
+    ("wear_s", "reason", "words"), [([], "not worn", "not worn"), ([(0, 3600)], "worn for 10 hours", "too short")]
 )
 def test_an_hour_or_no_wear_withholds_every_outcome_with_the_reason(wear_s, reason, words):
     result = analysed([(POTTERING, 3600)], wear_s)

@@ -50,7 +50,7 @@ def test_every_kind_finds_a_planted_effect_and_explains_alike_after_saving(cohor
 
 
 def test_central_sensitization_is_a_forest_on_gait_beside_four_others():
-    keys = [outcome.key for outcome in daily_life.OUTCOMES[:5]] + [activity.HEADLINE[0]]
+    keys = [outcome.key for outcome in daily_life.OF_PAPER[:5]] + [activity.HEADLINE[0]]
     cohort = two_groups(20, effect=3, keys=keys)
     cohort = replace(
         cohort,

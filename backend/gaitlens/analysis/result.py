@@ -1,6 +1,7 @@
 """The result of an analysis, alike for every protocol. Times are seconds from the first sample."""
 
 from dataclasses import asdict, dataclass, field, replace
+from typing import Literal
 
 from gaitlens.analysis.conditions import Conditions
 from gaitlens.analysis.settings import Settings
@@ -22,6 +23,19 @@ class Bout:
     steps: int
     walking_speed_mps: float | None
     speed_uncertain: bool = False
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exercise:
+    """Movement in daily life that is timed, but is no bout of walking."""
+
+    start_s: float
+    end_s: float
+    kind: Literal["cycling", "running"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +123,10 @@ class Calibration:
 @dataclass(frozen=True, kw_only=True)
 class Trust:
     wear_s: list[Span] = field(default_factory=list)
+    days_seen: int | None = None
+    """In daily life, how many days' worth of waking hours lie behind the amounts. Two half days are one."""
+    seems_worn_at: str | None = None
+    """The wrist, thigh or lower leg, where most of the walking was felt as it would be there."""
     mountings: list[Mounting] = field(default_factory=list)
     calibration: Calibration | None = None
     clock: str | None = None
@@ -144,6 +162,7 @@ class Result:
     intervals: dict[str, Interval] = field(default_factory=dict)
     """For the outcomes whose error is known, the range that holds the true value nine times in ten."""
     bouts: list[Bout] = field(default_factory=list)
+    exercise: list[Exercise] = field(default_factory=list)
     events: Events = field(default_factory=Events)
     days: list[Day] = field(default_factory=list)
     walks: list[Walk] = field(default_factory=list)

@@ -25,6 +25,8 @@ class Settings:
     sensor_height_cm: float | None = None
     placement: Literal["hip", "lower back"] | None = None
     """Where a daily-life sensor was worn."""
+    placement_confirmed: bool = False
+    """A clinician's word that the sensor was on the hip or lower back, whatever the signal suggests."""
     course_m: float | None = None
     """One length of the walking course."""
     affected_side: Side | None = None

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.recording import RecordingSummary
 
-DAY_S = 86_400
+HOUR_S, DAY_S = 3600, 86_400
 
 
 @dataclass(frozen=True)

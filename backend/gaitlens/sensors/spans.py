@@ -35,6 +35,14 @@ def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     return kept
 
 
+def total_s(spans: Iterable[Span]) -> float:
+    return sum((end - start for start, end in spans), 0.0)
+
+
+def within(spans: Iterable[Span], bounds: Iterable[Span]) -> list[Span]:
+    return without(spans, without([(-np.inf, np.inf)], bounds))
+
+
 def seconds_inside(spans: list[Span], starts_s: ArrayLike, ends_s: ArrayLike) -> NDArray[np.float64]:
     """How much of the sorted, disjoint `spans` lies between each start and its end."""
     edges = np.array(spans or [(0.0, 0.0)], np.float64)

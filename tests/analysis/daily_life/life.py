@@ -89,6 +89,22 @@ def bouncing(seconds, frequency_hz=2.0):
     return np.column_stack([0.3 * np.sin(beat), 0.05 * np.sin(beat + 2), 0.1 * np.cos(beat)]) + still(seconds)
 
 
+def rowing(seconds, stroke_s=2.6):
+    """The trunk rocks through 50° and slides, with a jolt at each end of the slide."""
+    stroke = 2 * np.pi * np.arange(seconds * 100) / 100 / stroke_s
+    lean, jolts = np.radians(25) * np.sin(stroke), 0.15 * np.sin(stroke) ** 20 + 0.05 * np.sin(4 * stroke)
+    rocking = np.column_stack([np.cos(lean) + jolts, 0 * lean, np.sin(lean) + 0.1 * np.sin(2 * stroke)])
+    return rocking + rumble(seconds, (1, 8), 0.02)
+
+
+def swinging_arm(seconds):
+    """Strides that repeat, but hardly alternate and have no heel strikes."""
+    stride = 2 * np.pi * np.arange(seconds * 100) / 110
+    up = 0.2 * np.sin(2 * stride)
+    across = 0.08 * np.sin(stride) + 0.06 * np.sin(4 * stride)
+    return np.column_stack([up, across, 0.1 * np.cos(stride) + 0.09 * np.cos(2 * stride + 1)]) + still(seconds)
+
+
 def running(seconds):
     """A half-sine of ground force, and then a flight."""
     step = 2 * np.pi * 2.7 * np.arange(seconds * 100) / 100

@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
-from gaitlens.analysis.daily_life.days import AMOUNT_KEYS, WINDOW_KEYS
+from gaitlens.analysis.daily_life.days import WINDOW_KEYS
+from gaitlens.analysis.daily_life.outcomes import AMOUNT_KEYS
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.settings import Settings, WearCorrection
 from gaitlens.problems import InputError

@@ -7,7 +7,8 @@ import pytest
 from scipy.signal import resample_poly
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
-from gaitlens.analysis.daily_life.days import AMOUNT_KEYS, WINDOW_KEYS
+from gaitlens.analysis.daily_life.days import WINDOW_KEYS
+from gaitlens.analysis.daily_life.outcomes import AMOUNT_KEYS
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.settings import Settings
 from gaitlens.simulation.trunk import Walker, random_mounting, simulate_trunk_walk
@@ -48,7 +49,7 @@ def test_a_short_walk_has_an_uncertain_speed_and_no_quality():
 def test_less_than_a_minute_of_walking_is_marked():
     result = analyzed([still(5), walk(25), still(5)])
     assert not result.bouts[0].speed_uncertain
-    assert set(result.uncertain) == set(WINDOW_KEYS)
+    assert set(result.uncertain) == {*WINDOW_KEYS, "short_bout_speed_mps"}
 
 
 def test_variability_is_that_of_the_strides():
@@ -86,17 +87,6 @@ def test_steps_are_followed_through_a_change_of_pace_and_of_slope():
     assert sum(bout.steps for bout in result.bouts) == pytest.approx(200 + 57, abs=4)
 
 
-@pytest.mark.parametrize(
-    "movement",
-    [life.cycling(120, 60), life.cycling(120, 90, 0.1), life.bouncing(60), life.running(60)],
-    ids=["slow cycling", "fast cycling", "bouncing", "running"],
-)
-def test_other_rhythmic_movement_is_left_out_and_reported(movement):
-    result = analyzed([walk(30), still(5), movement, still(5)])
-    assert spans(result) == pytest.approx(np.array([[0, 30]]), abs=1)
-    assert "other_movement" in codes(result)
-
-
 @pytest.mark.parametrize("bounce_g", [0.015, 0.03, 0.06, 0.12])
 def test_half_an_hour_in_a_car_adds_next_to_no_walking(bounce_g):
     assert walked_s(analyzed([walk(30), still(5), life.driving(1800, bounce_g), still(5)])) == pytest.approx(30, abs=10)
@@ -106,24 +96,6 @@ def test_repeated_chair_rises_between_real_walks_are_not_steps():
     result = analyze("daily-life", shared_path("data/devices/geneactiv/lower_back_walk.csv"), Settings(height_cm=172))
     # Model-labelled from a plot of the signal: three walks, and slow rising and sitting from 100 to 115 s.
     assert [[start < at < end for start, end in spans(result)].count(True) for at in (45, 78, 107, 140)] == [1, 1, 0, 1]
-
-
-def test_strides_that_repeat_but_hardly_alternate_cast_doubt_on_the_placement():
-    stride = 2 * np.pi * np.arange(7000) / 110
-    arm = np.column_stack(
-        [
-            0.2 * np.sin(2 * stride),
-            0.08 * np.sin(stride) + 0.06 * np.sin(4 * stride),
-            0.1 * np.cos(stride) + 0.09 * np.cos(2 * stride + 1),
-        ]
-    )
-    result = analyzed([arm + still(70)])
-    assert [notice.level for notice in result.warnings if notice.code == "wrong_placement"] == ["caution"]
-    assert "wrist" in result.uncertain["walking_speed_mps"]
-
-
-def test_a_walk_straight_after_cycling_is_kept():
-    assert spans(analyzed([life.cycling(90), walk(60), still(5)])) == pytest.approx(np.array([[90, 150]]), abs=6)
 
 
 def test_no_walking_is_an_explained_empty_result():
@@ -176,13 +148,6 @@ def test_30_hz_is_warned_of_and_marks_what_depends_on_the_rate():
     assert "low_rate" in codes(result)
     assert "30 Hz" in result.uncertain["sample_entropy_ap"]
     assert "walking_speed_mps" not in result.uncertain
-
-
-def test_a_sensor_on_the_shank_is_noticed_and_gives_no_gait_outcomes():
-    for path in shared_path("data/reference/shank-treadmill").glob("*shank.csv.gz"):
-        result = analyze("daily-life", path, Settings(height_cm=172))
-        assert [n.level for n in result.warnings if n.code == "wrong_placement"] == ["serious"]
-        assert not result.outcomes and all(bout.walking_speed_mps is None for bout in result.bouts)
 
 
 @pytest.mark.parametrize(("name", "least_f1"), [("waist-activities", 0.995), ("lumbar-daily-tasks", 0.80)])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gaitlens.analysis.catalogue.daily_life import OUTCOMES, QUALITY
+from gaitlens.analysis.catalogue.daily_life import OF_PAPER, QUALITY
 from gaitlens.gait.trunk.quality import window_quality
 
 TIME_S = np.arange(1000) / 100
@@ -19,7 +19,7 @@ def quality(acc_mps2, guide_s=1.05):
 
 
 def test_there_are_36_outcomes_and_a_window_gives_those_of_quality():
-    assert len({outcome.key for outcome in OUTCOMES}) == 36
+    assert len({outcome.key for outcome in OF_PAPER}) == 36
     assert set(quality(waves())) == {outcome.key for outcome in QUALITY}
 
 

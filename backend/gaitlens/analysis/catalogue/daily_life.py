@@ -1,4 +1,4 @@
-"""The 36 outcomes of daily-life gait (Zheng et al. 2022)."""
+"""The 36 outcomes of daily-life gait (Zheng et al. 2022), with walking capacity, cycling and running."""
 
 from typing import Literal
 
@@ -72,6 +72,91 @@ AMOUNT = (
         "The most steps that the patient took in a day without a stop.",
         0,
         scientific_name="maximum steps in a bout",
+    ),
+)
+
+EXERCISE = (
+    Outcome(
+        "cycling_time_min",
+        "Cycling time a day",
+        "min",
+        "Amount",
+        "neither",
+        "Time spent pedalling for half a minute or more; it adds no steps and has no part in the quality of walking.",
+        0,
+    ),
+    Outcome(
+        "running_time_min",
+        "Running time a day",
+        "min",
+        "Amount",
+        "neither",
+        "Time spent jogging or running; it adds no steps and has no part in the quality of walking.",
+        0,
+    ),
+)
+DAILY_AMOUNTS = (
+    *AMOUNT,
+    *EXERCISE,
+    Outcome(
+        "longest_bout_m",
+        "Furthest walk of the day",
+        "m",
+        "Walking capacity",
+        "higher",
+        "The furthest that the patient walked in a day without a stop.",
+        0,
+        scientific_name="maximum bout distance",
+    ),
+    Outcome(
+        "long_bouts_per_day",
+        "Walks of over 30 s a day",
+        "walks",
+        "Walking capacity",
+        "higher",
+        "How often in a day the patient walks for more than half a minute without a stop.",
+        0,
+        scientific_name="number of walking bouts over 30 s",
+    ),
+)
+OF_WALKS = (
+    Outcome(
+        "median_bout_s",
+        "Length of a usual walk",
+        "s",
+        "Walking capacity",
+        "higher",
+        "Half of the patient's walks last longer than this.",
+        0,
+        scientific_name="median bout duration",
+    ),
+    Outcome(
+        "p90_bout_s",
+        "Length of a long walk",
+        "s",
+        "Walking capacity",
+        "higher",
+        "One in ten of the patient's walks lasts longer than this.",
+        0,
+        scientific_name="90th percentile of bout duration",
+    ),
+    Outcome(
+        "long_bout_speed_mps",
+        "Speed in walks of over 30 s",
+        "m/s",
+        "Walking capacity",
+        "higher",
+        "How fast the patient walks when going somewhere, mostly out of doors.",
+        scientific_name="walking speed in bouts over 30 s",
+    ),
+    Outcome(
+        "short_bout_speed_mps",
+        "Speed in walks of 10 to 30 s",
+        "m/s",
+        "Walking capacity",
+        "higher",
+        "How fast the patient walks when pottering, mostly indoors.",
+        scientific_name="walking speed in bouts of 10 to 30 s",
     ),
 )
 
@@ -211,8 +296,7 @@ QUALITY = (
 )
 """What a window of trunk acceleration gives without step events. The lower-back walk test gives these too."""
 
-OUTCOMES: tuple[Outcome, ...] = (
-    *AMOUNT,
+OF_WINDOWS = (
     WALKING_SPEED,
     WALKING_SPEED_CV,
     STRIDE_LENGTH,
@@ -221,4 +305,6 @@ OUTCOMES: tuple[Outcome, ...] = (
     STRIDE_TIME_CV,
     *QUALITY,
 )
+OF_PAPER: tuple[Outcome, ...] = (*AMOUNT, *OF_WINDOWS)
+OUTCOMES: tuple[Outcome, ...] = (*DAILY_AMOUNTS, *OF_WALKS, *OF_WINDOWS)
 HEADLINE: tuple[str, ...] = ("walking_speed_mps", "steps_per_day", "longest_bout_s", "stride_regularity_all")

@@ -60,7 +60,7 @@ _ANY_AGE = (Range(100, 230, "cm"), Range(15, 300, "kg"))
 _OUTCOME_RANGES = (
     (r".*(difference|asymmetry)_pct", -200, 200),
     (r".*_cv_pct", 0, 300),
-    (r"walking_speed_mps", 0, 4),
+    (r"(walking|.*_bout)_speed_mps", 0, 4),
     (r"stride_length_m", 0, 4),
     (r"step_length_m", 0, 2),
     (r"stride_time_s", 0.3, 15),
@@ -95,7 +95,7 @@ _BY_UNIT = {
     "per hour": (0, 3600),
     "steps/min": (0, 400),
     "counts/min": (0, 50_000),
-    **dict.fromkeys(("m", "cm", "ms", "steps", "strides", "insole units", "insole units × s"), (0, math.inf)),
+    **dict.fromkeys(("m", "cm", "ms", "steps", "strides", "walks", "insole units", "insole units × s"), (0, math.inf)),
 }
 _SIGNED = re.compile(r"difference|asymmetry|change_in|delay|slope")
 

@@ -3,15 +3,28 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
-from gaitlens.analysis.activity import analyze_activity
 from gaitlens.analysis.daily_life import trust
-from gaitlens.analysis.daily_life.days import AMOUNT_KEYS, WINDOW_KEYS, RecordingOutcomes, list_days, recording_outcomes
+from gaitlens.analysis.daily_life.activity import analyze_activity
+from gaitlens.analysis.daily_life.amounts import Amounts
+from gaitlens.analysis.daily_life.days import list_days
+from gaitlens.analysis.daily_life.outcomes import recording_outcomes
+from gaitlens.analysis.daily_life.placement import TRUNK_KEYS, Placement
 from gaitlens.analysis.daily_life.scan import scan_recording
-from gaitlens.analysis.daily_life.walking import WalkingBouts, average_strides, list_bouts, list_events
+from gaitlens.analysis.daily_life.typical_day import TypicalDay
+from gaitlens.analysis.daily_life.walking import (
+    WalkingBouts,
+    average_strides,
+    list_bouts,
+    list_events,
+    list_exercise,
+    spans_of,
+)
 from gaitlens.analysis.result import Calibration, Detail, Mounting, Result, Trust
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Progress, Span, no_progress
+from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.gait.trunk.mounting import find_mountings
 from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.problems import InputError
@@ -19,7 +32,7 @@ from gaitlens.sensors.calibration import check_against_gravity
 from gaitlens.sensors.clock import find_zone, read_clock
 from gaitlens.sensors.open import open_recording
 from gaitlens.sensors.recording import Block, Recording
-from gaitlens.sensors.spans import union, without
+from gaitlens.sensors.spans import total_s, union, without
 from gaitlens.sensors.wear import correct_wear, find_wear
 
 _FIRST_PASS = 0.85
@@ -57,35 +70,38 @@ def analyze_recording(
     found = WalkingBouts.gather(scan.measures)
     wear_s = correct_wear(find_wear(scan.postures, summary, found.spans_s), corrections, summary)
     walking = found.inside(wear_s)
+    placement = Placement(*walking.share_on_limb(), confirmed=settings.placement_confirmed)
+    if not placement.confirmed:
+        walking = walking.measured_on_trunk(nowhere=placement.misplaced)
     bouts = list_bouts(walking.bouts, not_worn_s)
-    days = list_days(clock, summary.duration_s, scan.postures.start_s, wear_s, walking, bouts)
+    exercise = [] if placement.misplaced else list_exercise(scan.measures, wear_s)
+
+    amounts = Amounts.gather(bouts, walking.heel_strikes_s, exercise)
+    days = list_days(clock, summary.duration_s, scan.postures.start_s, wear_s, walking, amounts)
+    typical = TypicalDay.find(days, wear_s, summary.gaps_s)
     valid_s = union((day.start_s, day.end_s) for day in days if day.valid)
     counted = walking.inside(valid_s) if valid_s else walking
-    gait = recording_outcomes(days, counted, worn=bool(wear_s))
+    gait = recording_outcomes(days, typical, amounts, counted)
+    if placement.misplaced:
+        gait = gait.without(TRUNK_KEYS, placement.reason)
+        days = [replace(day, outcomes=_without_trunk_outcomes(day.outcomes)) for day in days]
+    gait = gait.doubting(trust.rate_doubts(summary.sample_rate_hz) | placement.doubts())
 
     mountings = [
         Mounting(start_s=round(start_s, 3), description=words) for start_s, words in find_mountings(walking.bouts)
     ]
-    other_rhythm_s = sum(batch.other_rhythm_s for batch in scan.measures)
+    other_s = {kind: total_s(spans_of(kind, scan.measures, wear_s)) for kind in get_args(Rhythmic)}
     warnings = [
         *summary.warnings,
         *clock.notices,
-        *trust.wear_notices(days, corrected=bool(corrections)),
-        *trust.walking_notices(walking, mountings, other_rhythm_s, sum(day.wear_s for day in days)),
+        *trust.wear_notices(days, typical, corrected=bool(corrections)),
+        *placement.notices(),
+        *([] if placement.misplaced else trust.walking_notices(walking, mountings, other_s, total_s(wear_s))),
         *trust.gravity_notices(gravity),
         *trust.rate_notices(summary.sample_rate_hz),
     ]
-    doubts = trust.doubts(walking, summary.sample_rate_hz)
-    gait.uncertain.update({key: reason for key, reason in doubts.items() if key in gait.outcomes})
-    if on_limb := trust.share_worn_as(walking, "limb") > 0.5:
-        amounts = _amounts(gait.outcomes)
-        withheld = gait.withheld | dict.fromkeys(WINDOW_KEYS, trust.ON_A_LIMB)
-        gait = RecordingOutcomes(amounts, withheld, dict.fromkeys(amounts, trust.ON_A_LIMB))
-        days = [replace(day, outcomes=_amounts(day.outcomes)) for day in days]
-        bouts = [replace(bout, walking_speed_mps=None, speed_uncertain=False) for bout in bouts]
-
-    activity = analyze_activity(scan.meter, wear_s, days, bouts, settings.activity_model)
-    misplaced = dict.fromkeys(activity.outcomes if on_limb else (), trust.ON_A_LIMB)
+    activity = analyze_activity(scan.meter, wear_s, days, typical, bouts, settings.activity_model)
+    misplaced = dict.fromkeys(activity.outcomes if placement.misplaced else (), placement.reason)
     progress(1.0)
     return Result(
         protocol="daily-life",
@@ -95,11 +111,14 @@ def analyze_recording(
         withheld=gait.withheld | activity.withheld,
         uncertain=gait.uncertain | activity.uncertain | misplaced,
         bouts=bouts,
+        exercise=exercise,
         events=list_events(walking, counted),
         days=activity.days,
         activity=activity.activity,
         trust=Trust(
             wear_s=wear_s,
+            days_seen=typical.days,
+            seems_worn_at=placement.seems_worn_at,
             mountings=mountings,
             calibration=Calibration(
                 error_before_mg=gravity.error_before_mg,
@@ -110,7 +129,7 @@ def analyze_recording(
             clock=clock.description,
             speed_source=trust.SPEED_SOURCE,
         ),
-        detail=Detail(strides=[] if on_limb else average_strides(counted)),
+        detail=Detail(strides=average_strides(counted)),
     )
 
 
@@ -125,8 +144,8 @@ def _marked_not_worn(corrections: list[tuple[Span, bool]]) -> list[Span]:
     return not_worn_s
 
 
-def _amounts(outcomes: dict[str, float]) -> dict[str, float]:
-    return {key: value for key, value in outcomes.items() if key in AMOUNT_KEYS}
+def _without_trunk_outcomes(outcomes: dict[str, float]) -> dict[str, float]:
+    return {key: value for key, value in outcomes.items() if key not in TRUNK_KEYS}
 
 
 def _part(progress: Progress, start: float, end: float) -> Progress:

@@ -3,40 +3,35 @@
 from collections.abc import Iterator
 
 from gaitlens.analysis.conditions import LOW_RATE_HZ
-from gaitlens.analysis.daily_life.days import ENOUGH_DAYS, VALID_WEAR_H, WINDOW_KEYS
+from gaitlens.analysis.daily_life.days import WINDOW_KEYS
+from gaitlens.analysis.daily_life.placement import RIGHT_PLACE
+from gaitlens.analysis.daily_life.typical_day import ENOUGH_DAYS, VALID_WEAR_H, TypicalDay
 from gaitlens.analysis.daily_life.walking import WalkingBouts
 from gaitlens.analysis.result import Day, Mounting
-from gaitlens.gait.trunk.wearing import Wearing
+from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.problems import Notice
 from gaitlens.sensors.calibration import GravityCheck
+from gaitlens.sensors.spans import total_s
 from gaitlens.sensors.summary import spoken_duration
 
 SPEED_SOURCE = (
     "Estimated from how far the trunk rises and falls with each step, and the sensor's height above the floor."
 )
-ON_A_LIMB = "The sensor swung like a limb, and this outcome needs it on the hip or lower back."
 _LARGE_ERROR_MG, _HUGE_ERROR_MG = 50.0, 150.0
-_DOUBTFUL_PLACE = "The sensor felt left and right steps less alike than the trunk does, as it would on a wrist."
 _RATE_FREE_KEYS = ("walking_speed_mps", "stride_length_m", "stride_time_s", "stride_frequency_hz")
 _NOTABLE_S = 60.0
-_RIGHT_PLACE = "Check that it was worn snugly on the hip or lower back."
+_OTHER_RHYTHMS = {
+    "cycling": "cycling",
+    "running": "running",
+    "other": "other rhythmic movement, such as rowing or travel",
+}
 
 
-def share_worn_as(walking: WalkingBouts, *kinds: Wearing) -> float:
-    """Of the walking that lasted long enough to judge."""
-    judged = [bout for bout in walking.bouts if bout.wearing != "trunk" or len(bout.window_starts_s)]
-    found_s = sum(bout.end_s - bout.start_s for bout in judged if bout.wearing in kinds)
-    return found_s and found_s / sum(bout.end_s - bout.start_s for bout in judged)
-
-
-def doubts(walking: WalkingBouts, rate_hz: float) -> dict[str, str]:
-    """The gait outcomes that the recording as a whole makes less certain, with the reason."""
-    found: dict[str, str] = {}
-    if rate_hz < LOW_RATE_HZ:
-        found |= {key: _low_rate_reason(rate_hz) for key in WINDOW_KEYS if key not in _RATE_FREE_KEYS}
-    if share_worn_as(walking, "limb", "doubtful") > 0.5:
-        found |= dict.fromkeys(WINDOW_KEYS, _DOUBTFUL_PLACE)
-    return found
+def rate_doubts(rate_hz: float) -> dict[str, str]:
+    """The gait outcomes that a low rate makes less certain, with the reason."""
+    return {
+        key: _low_rate_reason(rate_hz) for key in WINDOW_KEYS if rate_hz < LOW_RATE_HZ and key not in _RATE_FREE_KEYS
+    }
 
 
 def rate_notices(rate_hz: float) -> Iterator[Notice]:
@@ -51,8 +46,8 @@ def _low_rate_reason(rate_hz: float) -> str:
     )
 
 
-def wear_notices(days: list[Day], *, corrected: bool) -> Iterator[Notice]:
-    valid = sum(day.valid for day in days)
+def wear_notices(days: list[Day], typical: TypicalDay, *, corrected: bool) -> Iterator[Notice]:
+    valid = typical.days
     if not any(day.wear_s for day in days):
         message = "The sensor does not seem to have been worn. If it was, correct the wear timeline."
         yield Notice("not_worn", message, "serious")
@@ -68,31 +63,23 @@ def wear_notices(days: list[Day], *, corrected: bool) -> Iterator[Notice]:
             f"Only {valid} {'day was' if valid == 1 else 'days were'} worn for {VALID_WEAR_H} hours or more. It takes "
             f"{ENOUGH_DAYS} to show a person's usual walking.",
         )
+    if valid and typical.unseen_waking_h >= 1:
+        yield Notice("part_day", f"{typical.why_no_amounts or typical.doubt} Record for 24 hours or more.")
     if corrected:
         yield Notice("wear_corrected", "The wear timeline was corrected by hand.", "info")
 
 
 def walking_notices(
-    walking: WalkingBouts, mountings: list[Mounting], other_rhythm_s: float, wear_s: float
+    walking: WalkingBouts, mountings: list[Mounting], other_s: dict[Rhythmic, float], wear_s: float
 ) -> Iterator[Notice]:
-    walking_s = sum(end_s - start_s for start_s, end_s in walking.spans_s)
+    walking_s = total_s(walking.spans_s)
     if wear_s and not walking.bouts:
-        yield Notice("no_walking", f"No walking was found while the sensor was worn. {_RIGHT_PLACE}", "serious")
-    if (share := share_worn_as(walking, "limb")) > 0.5:
-        message = f"The sensor swung like a limb, as on an ankle, a wrist or in a pocket. {_RIGHT_PLACE}"
-        yield Notice("wrong_placement", message, "serious")
-    elif share_worn_as(walking, "limb", "doubtful") > 0.5:
-        yield Notice("wrong_placement", f"{_DOUBTFUL_PLACE} {_RIGHT_PLACE}")
-    elif share > 0.1:
-        message = f"In {share:.0%} of the walking the sensor swung like a limb; only its time and steps count."
-        yield Notice("wrong_placement", f"{message} {_RIGHT_PLACE}")
-    if other_rhythm_s >= min(_NOTABLE_S, walking_s + 1):
-        message = (
-            f"Left out {spoken_duration(other_rhythm_s)} of rhythmic movement that did not look like walking felt at "
-            "the trunk, such as cycling, running or travel."
-        )
-        if other_rhythm_s > walking_s:
-            yield Notice("other_movement", f"{message} That is more than the walking. {_RIGHT_PLACE}")
+        yield Notice("no_walking", f"No walking was found while the sensor was worn. {RIGHT_PLACE}", "serious")
+    if sum(other_s.values()) >= min(_NOTABLE_S, walking_s + 1):
+        kinds = [f"{spoken_duration(time_s)} of {_OTHER_RHYTHMS[kind]}" for kind, time_s in other_s.items() if time_s]
+        message = f"Not counted as walking: {'; '.join(kinds)}."
+        if other_s["other"] > walking_s:
+            yield Notice("other_movement", f"{message} That is more than the walking. {RIGHT_PLACE}")
         else:
             yield Notice("other_movement", message, "info")
     if len(mountings) > 1:

@@ -1,16 +1,19 @@
 """A recording's measured bouts, as the bouts, events and average stride of a result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from gaitlens.analysis.result import Bout, Event, Events, StrideCurve
+from gaitlens.analysis.result import Bout, Event, Events, Exercise, StrideCurve
 from gaitlens.common import Side, Span
 from gaitlens.gait.trunk.axes import AXIS_LABELS
 from gaitlens.gait.trunk.bout_measures import WINDOW_S, MeasuredBout, Measures
+from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.gait.trunk.mounting import in_walking_posture
+from gaitlens.gait.trunk.placement import LIMBS, PLACES, Place, place_each_walk
 from gaitlens.gait.trunk.quality import Values
-from gaitlens.sensors.spans import seconds_inside
+from gaitlens.sensors.spans import seconds_inside, within
 
 _LONGEST_PAUSE_S = 2.0
 _LEAST_STEPPING_SHARE = 0.3
@@ -22,16 +25,23 @@ class WalkingBouts:
     """Bouts in time order, with the outcomes of their windows."""
 
     bouts: list[MeasuredBout]
+    places: list[Place]
+    """Where the sensor seems to have been in each bout."""
     window_starts_s: Values
     windows: dict[str, Values]
 
     @classmethod
     def gather(cls, batches: list[Measures]) -> "WalkingBouts":
         bouts = [bout for batch in batches for bout in batch.bouts]
+        places = place_each_walk(np.array([bout.place_votes for bout in bouts]).reshape(-1, len(PLACES)))
         parts = [batch.windows for batch in batches if batch.windows]
         windows = {key: np.concatenate([part[key] for part in parts]) for key in (parts[0] if parts else ())}
-        everything = cls(bouts, np.concatenate([[], *(bout.window_starts_s for bout in bouts)]), windows)
+        everything = cls(bouts, places, np.concatenate([[], *(bout.window_starts_s for bout in bouts)]), windows)
         return everything._only(in_walking_posture(bouts))
+
+    @property
+    def heel_strikes_s(self) -> Values:
+        return np.concatenate([[], *(bout.heel_strikes_s for bout in self.bouts)])
 
     @property
     def spans_s(self) -> list[Span]:
@@ -42,12 +52,29 @@ class WalkingBouts:
         starts_s, ends_s = np.array(self.spans_s).reshape(-1, 2).T
         return self._only(seconds_inside(spans_s, starts_s, ends_s) > (ends_s - starts_s) / 2)
 
+    def share_on_limb(self) -> tuple[float, Place]:
+        """Of the walking time, and the limb that had most of it."""
+        time_s = dict.fromkeys(PLACES, 0.0)
+        for bout, place in zip(self.bouts, self.places, strict=True):
+            time_s[place] += bout.end_s - bout.start_s
+        on_limb_s = sum(time_s[limb] for limb in LIMBS)
+        return on_limb_s and on_limb_s / (on_limb_s + time_s["trunk"]), max(LIMBS, key=time_s.__getitem__)
+
+    def measured_on_trunk(self, *, nowhere: bool) -> "WalkingBouts":
+        """A bout on a limb keeps its time and steps. All else assumes the trunk."""
+        on_trunk = np.array([place == "trunk" and not nowhere for place in self.places], bool)
+        bouts = [bout if keep else _time_and_steps(bout) for bout, keep in zip(self.bouts, on_trunk, strict=True)]
+        return replace(self._only(on_trunk), bouts=bouts, places=self.places)
+
     def _only(self, kept: np.ndarray) -> "WalkingBouts":
         rows = np.repeat(kept, np.array([len(bout.window_starts_s) for bout in self.bouts], int))
-        bouts = [bout for bout, keep in zip(self.bouts, kept.tolist(), strict=True) if keep]
-        return WalkingBouts(
-            bouts, self.window_starts_s[rows], {key: values[rows] for key, values in self.windows.items()}
-        )
+        windows = {key: values[rows] for key, values in self.windows.items()}
+        bouts, places = list(compress(self.bouts, kept)), list(compress(self.places, kept))
+        return WalkingBouts(bouts, places, self.window_starts_s[rows], windows)
+
+
+def _time_and_steps(bout: MeasuredBout) -> MeasuredBout:
+    return replace(bout, right=None, distance_m=0.0, stepping_s=0.0, window_starts_s=np.empty(0), curve_sums=None)
 
 
 def list_bouts(measured: list[MeasuredBout], not_worn_s: list[Span]) -> list[Bout]:
@@ -73,6 +100,20 @@ def _joined(parts: list[MeasuredBout]) -> Bout:
         walking_speed_mps=round(sum(part.distance_m for part in parts) / stepping_s, 4) if has_speed else None,
         speed_uncertain=has_speed and (end_s - start_s < WINDOW_S or not any(part.steady for part in parts)),
     )
+
+
+def spans_of(kind: Rhythmic, batches: list[Measures], wear_s: list[Span]) -> list[Span]:
+    """The worn spans of one kind of other rhythmic movement."""
+    return within((span_s for batch in batches for own, span_s in batch.other_rhythms_s if own == kind), wear_s)
+
+
+def list_exercise(batches: list[Measures], wear_s: list[Span]) -> list[Exercise]:
+    spells = [
+        Exercise(start_s=round(start_s, 3), end_s=round(end_s, 3), kind=kind)
+        for kind in ("cycling", "running")
+        for start_s, end_s in spans_of(kind, batches, wear_s)
+    ]
+    return sorted(spells, key=lambda spell: spell.start_s)
 
 
 def list_events(worn: WalkingBouts, counted: WalkingBouts) -> Events:

@@ -31,7 +31,9 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         outcomes={},
         withheld={},
         events=list_events(stepped),
-        trust=Trust(wear_s=spans_s(stepped.test.measured), mountings=list_mountings(stepped)),
+        trust=Trust(
+            wear_s=spans_s(stepped.test.measured), seems_worn_at=stepped.limb, mountings=list_mountings(stepped)
+        ),
         detail=detail(stepped),
     )
     if not stride_values(stepped.counted, 1.0):
@@ -40,7 +42,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         return replace(result, warnings=[*result.warnings, notice], withheld=withheld)
 
     findings = Findings()
-    checks.check_wearing(stepped, findings)
+    checks.check_wearing(stepped, settings, findings)
     scale, speed_source = checks.choose_distance(stepped, settings, findings)
     from_course = speed_source is not None
     values = stride_values(stepped.counted, scale) | _counts(stepped, stepped.strides)

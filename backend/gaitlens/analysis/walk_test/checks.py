@@ -6,6 +6,7 @@ from gaitlens.analysis.catalogue.daily_life import QUALITY
 from gaitlens.analysis.catalogue.walk_test import EACH_LEG, OUTCOMES
 from gaitlens.analysis.conditions import LOW_RATE_HZ
 from gaitlens.analysis.findings import STEADY_VARIABILITY_STRIDES, Findings, Values, keys_of
+from gaitlens.analysis.placement import OVERRULE, overruled_notice, overruled_reason, seems_worn
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.steps import SteppedTest
 from gaitlens.gait.strides import Mask
@@ -33,9 +34,9 @@ _WRONG_PLACE = "Strap the sensor firmly to the lower back, over the spine at bel
 
 def why_no_walking(stepped: SteppedTest) -> Notice:
     kinds = {walk.wearing for walk in stepped.rejected}
-    if "limb" in kinds:
-        reason = "The sensor swung like a leg or an arm, so it does not look as if it was worn at the lower back."
-        return Notice("wrong_placement", f"{reason} {_WRONG_PLACE} For a shank, choose that protocol.", "serious")
+    if stepped.limb in kinds and stepped.limb:
+        advice = "For a shank, choose that protocol." if stepped.limb == "lower leg" else OVERRULE
+        return Notice("wrong_placement", f"{seems_worn(stepped.limb)} {_WRONG_PLACE} {advice}", "serious")
     if kinds == {"doubtful"} and not stepped.strides:
         reason = "A few rhythmic movements were found, but they do not look like walking felt at the lower back."
         return Notice("no_walking", f"{reason} {_WRONG_PLACE}", "serious")
@@ -53,10 +54,14 @@ def why_no_walking(stepped: SteppedTest) -> Notice:
     return Notice("no_walking", reason, "serious")
 
 
-def check_wearing(stepped: SteppedTest, findings: Findings) -> None:
+def check_wearing(stepped: SteppedTest, settings: Settings, findings: Findings) -> None:
     walks = [strides.walk for strides in stepped.counted]
     mostly_rejected = sum(len(walk.right) for walk in stepped.rejected) > 2 * sum(len(walk.right) for walk in walks)
-    if mostly_rejected or any(walk.wearing == "doubtful" for walk in walks):
+    if settings.placement_confirmed:
+        if stepped.limb:
+            findings.notices.append(overruled_notice(stepped.limb))
+            findings.doubt(ALL_KEYS, overruled_reason(stepped.limb))
+    elif mostly_rejected or any(walk.wearing == "doubtful" for walk in walks):
         reason = "The sensor did not move as the lower back does in walking. It may have been held, pocketed or loose."
         findings.notices.append(Notice("wrong_placement", f"{reason} {_WRONG_PLACE}", "serious"))
         findings.doubt(ALL_KEYS, reason)

@@ -1,6 +1,7 @@
 """From a lower-back file to its walks and steady strides."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,11 @@ from gaitlens.analysis.walk_test.outcomes import FEWEST_STRIDES
 from gaitlens.common import Side
 from gaitlens.gait.strides import Mask, Signal, runs
 from gaitlens.gait.trunk.filters import RATE_HZ
+from gaitlens.gait.trunk.placement import LIMBS, Place
 from gaitlens.gait.trunk.steady import Strides, steady_strides
 from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.gait.trunk.walks import SteppedWalk, find_walks
+from gaitlens.gait.trunk.wearing import Wearing
 
 _FEWEST_DOUBTFUL_STEPS = 14
 _STRAIGHT_G, _STRAIGHT_SAMPLES = 0.00025, 15
@@ -30,6 +33,8 @@ class SteppedTest:
     """One entry for each walk that was found, kept or not."""
     rejected: list[SteppedWalk]
     """Kept rhythmic movement that was no walk felt at the trunk."""
+    limb: Place | None
+    """Where the sensor seems to have been, if not on the trunk."""
     short: bool
     """Whether starting and stopping had to count, for want of steady strides."""
 
@@ -45,14 +50,10 @@ def step_through(path: Path, settings: Settings) -> SteppedTest:
     kept = kept_samples(len(acc_g), settings)
     usable = kept & test.measured
     found = find_walks(acc_g, test.gyr_dps, usable, pendulum_m)
-    walks = [walk for walk in found if walk.wearing == "trunk"]
-    # A doubtful walk that is brief, or lies beside a clear one, is the sensor being handled.
-    if not any(at_samples(usable, walk.heel_strikes_s).any() for walk in walks):
-        walks = [
-            walk
-            for walk in found
-            if walk.wearing == "trunk" or (walk.wearing == "doubtful" and len(walk.right) >= _FEWEST_DOUBTFUL_STEPS)
-        ]
+    limb = _limb_of_most_steps(found, usable)
+    if settings.placement_confirmed:
+        found = [replace(walk, wearing="trunk") if walk.wearing == limb else walk for walk in found]
+    walks = _on_trunk(found, usable) if limb is None or settings.placement_confirmed else []
     rejected = [
         walk
         for walk in found
@@ -64,7 +65,28 @@ def step_through(path: Path, settings: Settings) -> SteppedTest:
         strides = [steady_strides(walk, steps, short=short) for walk, steps in zip(walks, usable_steps, strict=True)]
         if sum(map(len, strides)) >= FEWEST_STRIDES:
             break
-    return SteppedTest(test=test, kept=kept, usable=usable, strides=strides, rejected=rejected, short=short)
+    return SteppedTest(test=test, kept=kept, usable=usable, strides=strides, rejected=rejected, limb=limb, short=short)
+
+
+def _limb_of_most_steps(found: list[SteppedWalk], usable: Mask) -> Place | None:
+    """None unless most steps were felt on a limb. The few that then look right are the limb held still."""
+    steps: Counter[Wearing] = Counter()
+    for walk in found:
+        steps[walk.wearing] += int(at_samples(usable, walk.heel_strikes_s).sum())
+    mostly_limb = sum(steps[limb] for limb in LIMBS) > steps["trunk"] + steps["doubtful"]
+    return max(LIMBS, key=steps.__getitem__) if mostly_limb else None
+
+
+def _on_trunk(found: list[SteppedWalk], usable: Mask) -> list[SteppedWalk]:
+    """A doubtful walk that is brief, or lies beside a clear one, is the sensor being handled."""
+    clear = [walk for walk in found if walk.wearing == "trunk"]
+    if any(at_samples(usable, walk.heel_strikes_s).any() for walk in clear):
+        return clear
+    return [
+        walk
+        for walk in found
+        if walk.wearing == "trunk" or (walk.wearing == "doubtful" and len(walk.right) >= _FEWEST_DOUBTFUL_STEPS)
+    ]
 
 
 def _filled_in(acc_g: Signal) -> Mask:

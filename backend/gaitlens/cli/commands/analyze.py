@@ -63,6 +63,9 @@ def analyze(
     not_worn: Annotated[
         list[str] | None, typer.Option(metavar="START:END", help="Daily life: count these seconds as not worn.")
     ] = None,
+    confirm_placement: Annotated[
+        bool, typer.Option("--confirm-placement", help="It was on the hip or lower back, even if it seems not to be.")
+    ] = False,
     time_zone: Annotated[str | None, typer.Option(help="Where the sensor was worn, as Europe/Amsterdam.")] = None,
     device_time_zone: Annotated[str | None, typer.Option(help="Where its clock was set, if elsewhere.")] = None,
     events: Annotated[bool, typer.Option("--events", help="Also list heel strikes, toe-offs and turns.")] = False,
@@ -78,6 +81,8 @@ def analyze(
         _refuse(protocol, {"--trim": trim, "--exclude": exclude, "--course-m": course_m})
     else:
         _refuse(protocol, {"--worn": worn, "--not-worn": not_worn})
+    if protocol in (ProtocolName.SHANK, ProtocolName.INSOLE):
+        _refuse(protocol, {"--confirm-placement": confirm_placement})
     try:
         person = Demographics(age_years=age, sex=sex and sex.value, height_cm=height_cm)
         settings = Settings(
@@ -88,6 +93,7 @@ def analyze(
             keep_s=_span(trim, "--trim") if trim else None,
             exclude_s=tuple(_span(text, "--exclude") for text in exclude or []),
             wear_corrections=tuple(WearCorrection(start_s=a, end_s=b, worn=on) for (a, b), on in corrections),
+            placement_confirmed=confirm_placement,
             time_zone=time_zone,
             device_time_zone=device_time_zone,
             read=read,

@@ -69,6 +69,8 @@ class AnalysisOptions(UploadOptions):
     keep_s: Stretch | None = None
     exclude_s: list[Stretch] = Field(default_factory=list, max_length=200)
     wear_corrections: list[WearPeriod] = Field(default_factory=list, max_length=1000)
+    placement_confirmed: bool = False
+    """Overrules the finding that the sensor was on a limb, in daily life or a lower-back test."""
 
 
 class RecordingEdit(AnalysisOptions):

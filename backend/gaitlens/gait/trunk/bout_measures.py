@@ -6,23 +6,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitlens.common import Span
 from gaitlens.gait.trunk.axes import BodyAxes, find_body_axes
 from gaitlens.gait.trunk.bouts import Walking, find_walking
+from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
 from gaitlens.gait.trunk.quality import LOW_PASS_HZ, WINDOW_SAMPLES, Values, window_quality
 from gaitlens.gait.trunk.sides import find_sides
 from gaitlens.gait.trunk.step_length import step_lengths_m
 from gaitlens.gait.trunk.steps import find_heel_strikes
 from gaitlens.gait.trunk.stretches import Stretch
-from gaitlens.gait.trunk.wearing import Wearing, judge_wearing
 
 WINDOW_S = WINDOW_SAMPLES / RATE_HZ
 CURVE_POINTS = 51
 LEAST_CLARITY = 0.2
 """Below it, forwards cannot be told from sideways."""
 _SURE_OF_SIDES = 0.6
-_REGULAR_ENOUGH_TO_PLACE = 0.55
-"""Bending and turning swing the trunk too, but not alike in every stride."""
 _MARGIN_SAMPLES = 50
 _STRIKE_BEFORE_BOUT_S = 0.15
 _UNSTEPPED_SAMPLES = 250
@@ -40,8 +39,8 @@ class MeasuredBout:
     start_s: float
     end_s: float
     steady: bool
-    wearing: Wearing
-    """On a limb it has no step lengths and no outcomes, which all assume the trunk."""
+    place_votes: Values
+    """For each of PLACES. All that is measured here assumes the trunk."""
     axes: BodyAxes
     heel_strikes_s: Values
     right: NDArray[np.bool_] | None
@@ -59,7 +58,7 @@ class Measures:
     bouts: list[MeasuredBout] = field(default_factory=list)
     windows: dict[str, Values] = field(default_factory=dict)
     """By catalogue key, one value for each window of the bouts in turn; NaN where a window gave none."""
-    other_rhythm_s: float = 0.0
+    other_rhythms_s: list[tuple[Rhythmic, Span]] = field(default_factory=list)
     """Rhythmic movement that was not walking."""
 
 
@@ -78,18 +77,18 @@ def measure_stretches(stretches: list[Stretch], pendulum_m: float) -> Measures:
     """Safe to call from several threads. How stretches are grouped into calls changes nothing."""
     bouts: list[MeasuredBout] = []
     waiting: list[_Windows] = []
-    other_rhythm_s = 0.0
+    other_rhythms_s: list[tuple[Rhythmic, Span]] = []
     for stretch in stretches:
         start_s, acc_g = stretch.at_100_hz()
         first, last = (min(max(round((at - start_s) * RATE_HZ), 0), len(acc_g)) for at in stretch.own_s)
-        found, other_s = find_walking(acc_g, first, last)
-        other_rhythm_s += other_s
+        found, spells = find_walking(acc_g, first, last)
+        other_rhythms_s += [(kind, (start_s + low / RATE_HZ, start_s + high / RATE_HZ)) for low, high, kind in spells]
         for walking in found:
             earliest_s = max(start_s + first / RATE_HZ, bouts[-1].end_s if bouts else 0.0)
             if measured := _measure_bout(acc_g, start_s, walking, earliest_s, pendulum_m):
                 bouts.append(measured[0])
                 waiting += [measured[1]] if measured[1] else []
-    return Measures(bouts, _measure_windows(waiting) if waiting else {}, other_rhythm_s)
+    return Measures(bouts, _measure_windows(waiting) if waiting else {}, other_rhythms_s)
 
 
 def _measure_bout(
@@ -114,16 +113,14 @@ def _measure_bout(
     count = (end - start) // WINDOW_SAMPLES
     # Centred, so that what is left over is the starting and the stopping.
     first = start + (end - start) % WINDOW_SAMPLES // 2
-    wearing = _wearing(acc_mps2[first:][: WINDOW_SAMPLES * min(count, 1)], walking)
-    on_limb = wearing == "limb"
-    lengths_m = np.full(len(strikes_s) - 1, np.nan) if on_limb else step_lengths_m(acc_mps2, strikes_s, pendulum_m)
+    lengths_m = step_lengths_m(acc_mps2, strikes_s, pendulum_m)
     known = np.isfinite(lengths_m)
-    clear = axes.clarity >= LEAST_CLARITY and not on_limb
+    clear = axes.clarity >= LEAST_CLARITY
     sides = find_sides(acc_mps2, strikes_s) if clear else None
     right = sides.right if sides and sides.agreement >= _SURE_OF_SIDES else None
 
     windows = curve_sums = None
-    if count and not on_limb:
+    if count:
         smooth_mps2 = butterworth(acc_mps2, LOW_PASS_HZ)
         cut = smooth_mps2[first : first + count * WINDOW_SAMPLES].reshape(count, WINDOW_SAMPLES, 3)
         windows = _windows(cut, strikes_s - first / RATE_HZ, lengths_m, walking.step_time_s, clear=clear)
@@ -133,7 +130,7 @@ def _measure_bout(
         start_s=max(origin_s + start / RATE_HZ, earliest_s),
         end_s=origin_s + end / RATE_HZ,
         steady=walking.steady,
-        wearing=wearing,
+        place_votes=walking.place_votes,
         axes=axes,
         heel_strikes_s=origin_s + strikes_s,
         right=right,
@@ -143,17 +140,6 @@ def _measure_bout(
         curve_sums=curve_sums,
     )
     return bout, windows
-
-
-def _wearing(window_mps2: NDArray[np.float32], walking: Walking) -> Wearing:
-    if walking.one_sided:
-        return "limb"
-    if not len(window_mps2) or walking.regularity < _REGULAR_ENOUGH_TO_PLACE:
-        return "trunk"
-    # On the trunk nearly all that repeats also alternates; on a swinging arm under half of it does.
-    lopsided = walking.alternation < walking.regularity / 2
-    wearing = judge_wearing(window_mps2, None, walking.alternation)
-    return "doubtful" if wearing == "trunk" and lopsided else wearing
 
 
 def _windows(

@@ -12,9 +12,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitlens.common import GRAVITY_MPS2
-from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
-from gaitlens.gait.trunk.rhythm import Rhythm, measure_rhythm
+from gaitlens.gait.strides import Mask, runs
+from gaitlens.gait.trunk.exercise import Rhythmic, Spell, find_seated_exercise, is_running
+from gaitlens.gait.trunk.filters import RATE_HZ
+from gaitlens.gait.trunk.placement import PLACES, vote_on_place
+from gaitlens.gait.trunk.rhythm import Rhythm
+from gaitlens.gait.trunk.sections import Bands, Sections, Values, describe_sections
 from gaitlens.kernels import kernel
 
 LONGEST_BREAK_S = 3.0
@@ -27,18 +30,16 @@ LEAN_DEGREES = 15.0
 """From the walk's own posture: beyond it the person is bending or sitting down."""
 _FEWEST_FIRM = 4
 _REGULAR = 0.6
-_LEAST_REVERSAL = 0.1
+_SLOWEST_BOUNCE_S = 0.65
+"""A slower beat without a left and a right is a limp that leans to one side."""
+_LEAST_REVERSAL, _LEAST_ALTERNATION = 0.1, 0.25
 _LEAST_SWAY_G = 0.025
-_POSTURE_HZ, _STEPS_HZ = 0.5, 4.0
 _PEAK_REACH = RATE_HZ // 4
 _EDGE_SAMPLES = 15
-_SECTION_SAMPLES = 10 * RATE_HZ
+_FEWEST_TO_PLACE = 7 * RATE_HZ
 _LONG_SECTIONS = 3
 _STEADY_EVIDENCE, _LEAST_EVIDENCE = 1.5, 1.0
 """Of regularity, alternation and vaulting together, which come to about 2.3 in level walking and 0.5 in noise."""
-_PEDALLING_STEP_S, _PEDALLING_RISE_M = 0.55, 0.010
-"""At 110 steps a minute or more, walkers rise and fall by centimetres. Someone on a saddle does not."""
-_FLIGHT_G, _FLIGHT_SHARE = 0.25, 0.12
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,9 @@ class Walking:
     step_time_s: float
     section_step_times_s: NDArray[np.float64]
     """About every ten seconds; NaN where the rhythm is unclear."""
-    regularity: float
-    alternation: float
     steady: bool
     """Whether some part has the unmistakable rhythm of walking."""
-    one_sided: bool
+    place_votes: NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,13 @@ class _Footfalls:
     size_g: NDArray[np.float64]
     tipping_dps: NDArray[np.float64]
     up: NDArray[np.float64]
+
+    @classmethod
+    def find(cls, bands: Bands, first: int, last: int) -> "_Footfalls":
+        rows = np.empty((len(bands.acc_g) // _PEAK_REACH + 1, 6))
+        scratch = np.empty((2, len(bands.acc_g)), np.float32)
+        rows = rows[: _find_footfalls(bands.swing_g, bands.posture_g, first, last, FAINT_FOOTFALL_G, scratch, rows)]
+        return cls(rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2], rows[:, 3:])
 
     def __getitem__(self, which: slice | NDArray[np.bool_]) -> "_Footfalls":
         return _Footfalls(self.at[which], self.size_g[which], self.tipping_dps[which], self.up[which])
@@ -80,64 +86,83 @@ class _Footfalls:
         return [self[start:end] for start, end in pairwise([0, *breaks, len(self.at)]) if end - start >= FEWEST_STEPS]
 
 
-def find_walking(acc_g: NDArray[np.float32], first: int, last: int) -> tuple[list[Walking], float]:
-    """The bouts between two samples of a stretch at 100 Hz, and the seconds of other rhythmic movement."""
-    posture_g = butterworth(acc_g, _POSTURE_HZ)
-    swing_g = butterworth(acc_g, _STEPS_HZ) - posture_g
-    rows = np.empty((len(acc_g) // _PEAK_REACH + 1, 6))
-    scratch = np.empty((2, len(acc_g)), np.float32)
-    rows = rows[: _find_footfalls(swing_g, posture_g, first, last, FAINT_FOOTFALL_G, scratch, rows)]
-
-    if len(rows) < FEWEST_STEPS:
-        return [], 0.0
-
-    bouts, other_s = [], 0.0
-    for chain in _Footfalls(rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2], rows[:, 3:]).chains():
-        start, length, posture = int(chain.at[0]), int(chain.at[-1] - chain.at[0]) + 1, chain.posture()
-        sections = max(1, round(length / _SECTION_SAMPLES))
-        rhythm = measure_rhythm(swing_g[start : start + length], posture, sections)
-        airborne = acc_g[start : start + length] @ posture.astype(np.float32) < _FLIGHT_G
-        flight_share = np.add.reduceat(airborne, np.arange(sections) * length // sections) * sections / length
-        walking, steady = _judge(rhythm, flight_share)
-        other_s += np.count_nonzero(~walking & (rhythm.regularity > 0.5)) * length / sections / RATE_HZ
-
-        section = (chain.at - start) * sections // length
-        leaning = chain.leaning(posture)
-        # On a hill, steady walking has a posture of its own.
-        rhythmic = steady | (rhythm.regularity > _REGULAR)
-        for index in set(section[leaning & rhythmic[section]].tolist()):
-            inside = section == index
-            leaning[inside] &= chain[inside].leaning(chain[inside].posture())
-        for part in chain[walking[section] & ~leaning].chains():
-            own = slice((part.at[0] - start) * sections // length, (part.at[-1] - start) * sections // length + 1)
-            bouts += _trimmed(part, Rhythm(*(values[own] for values in rhythm)), steady[own], first, last)
-    return bouts, other_s
+def find_walking(acc_g: NDArray[np.float32], first: int, last: int) -> tuple[list[Walking], list[Spell]]:
+    """The bouts between two samples of a stretch at 100 Hz, and its other rhythmic movement."""
+    bands = Bands.split(acc_g)
+    footfalls = _Footfalls.find(bands, first, last)
+    if len(footfalls.at) < FEWEST_STEPS:
+        return [], []
+    spells = find_seated_exercise(bands, first, last)
+    for spell in spells:
+        footfalls = footfalls[(footfalls.at < spell.start) | (footfalls.at >= spell.end)]
+    bouts = []
+    for chain in footfalls.chains():
+        walks, others = _split_chain(chain, bands, first, last)
+        bouts += walks
+        spells += others
+    return bouts, spells
 
 
-def _judge(rhythm: Rhythm, flight_share: NDArray[np.float64]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def _split_chain(chain: _Footfalls, bands: Bands, first: int, last: int) -> tuple[list[Walking], list[Spell]]:
+    """Into walking and other rhythmic movement, section by section."""
+    start, length = int(chain.at[0]), int(chain.at[-1] - chain.at[0]) + 1
+    sections, rhythm = describe_sections(bands[start : start + length])
+    count = len(rhythm.step_time_s)
+    running = is_running(sections)
+    walking, steady = _judge(rhythm, sections.jolts_each_cycle, running)
+
+    section = (chain.at - start) * count // length
+    upright = ~_stooping(chain, section, steady | (rhythm.regularity > _REGULAR))
+    walks = []
+    for part in chain[walking[section] & upright].chains():
+        own = slice((part.at[0] - start) * count // length, (part.at[-1] - start) * count // length + 1)
+        own_rhythm, own_sections = Rhythm(*(row[own] for row in rhythm)), Sections(*(row[own] for row in sections))
+        walks += _trimmed(part, own_rhythm, own_sections, steady[own], first, last)
+    if walking.all():
+        return walks, []
+    kinds: dict[Rhythmic, Mask] = {"running": running, "other": ~walking & ~running & (rhythm.regularity > 0.5)}
+    return walks, [
+        Spell(start + int(low) * length // count, start + int(high) * length // count, kind)
+        for kind, found in kinds.items()
+        for low, high in runs(found)
+    ]
+
+
+def _stooping(chain: _Footfalls, section: NDArray[np.int64], rhythmic: Mask) -> Mask:
+    """Footfalls far from the chain's posture. On a hill, a section of rhythmic walking has a posture of its own."""
+    leaning = chain.leaning(chain.posture())
+    for index in set(section[leaning & rhythmic[section]].tolist()):
+        inside = section == index
+        leaning[inside] &= chain[inside].leaning(chain[inside].posture())
+    return leaning
+
+
+def _judge(rhythm: Rhythm, jolts_each_cycle: Values, running: Mask) -> tuple[Mask, Mask]:
     """Which sections may be walking, and which surely are."""
     evidence = rhythm.regularity + rhythm.alternation + rhythm.vaulting
-    running = flight_share > _FLIGHT_SHARE
     # A sensor on a limb has no left and right either, but it swings; its steps count, and it is reported later.
     bouncing = _one_sided(rhythm) & (rhythm.horizontal_rms_g < rhythm.vertical_rms_g)
-    steady = (evidence >= _STEADY_EVIDENCE) & (rhythm.alternation > 0.25)
-    other = running | bouncing
+    bouncing &= rhythm.step_time_s < _SLOWEST_BOUNCE_S
+    steady = (evidence >= _STEADY_EVIDENCE) & (rhythm.alternation > _LEAST_ALTERNATION)
+    other = running | (bouncing & ~steady)
     if len(evidence) >= _LONG_SECTIONS:
-        rise_m = 2 * np.sqrt(2) * rhythm.vertical_rms_g * GRAVITY_MPS2 * (rhythm.step_time_s / (2 * np.pi)) ** 2
-        other |= (rhythm.step_time_s <= _PEDALLING_STEP_S) & (rise_m < _PEDALLING_RISE_M) & (rhythm.regularity > 0.3)
         # A few irregular steps are normal; half a minute of them without any rhythm is a road or a chore.
-        usable = np.where(other, 0, evidence)
+        # A shuffle is hardly more regular than those, but its heels strike in time and its weight shifts slowly.
+        shifting = np.where(rhythm.step_time_s > _SLOWEST_BOUNCE_S, rhythm.reversal / 2, 0)
+        usable = np.where(other, 0, evidence + np.maximum(jolts_each_cycle, shifting).clip(0))
         around = np.convolve(np.concatenate([usable[1:2], usable, usable[-2:-1]]), np.ones(3) / 3, "valid")
         other |= ~steady & (around < _LEAST_EVIDENCE)
     return ~other, steady & ~other
 
 
-def _one_sided(rhythm: Rhythm) -> NDArray[np.bool_]:
+def _one_sided(rhythm: Rhythm) -> Mask:
     """Repeating without a left and a right, as a machine or jumping does."""
     return (rhythm.regularity > _REGULAR) & (rhythm.reversal < _LEAST_REVERSAL / 2)
 
 
-def _trimmed(chain: _Footfalls, rhythm: Rhythm, steady: NDArray[np.bool_], first: int, last: int) -> list[Walking]:
+def _trimmed(
+    chain: _Footfalls, rhythm: Rhythm, sections: Sections, steady: Mask, first: int, last: int
+) -> list[Walking]:
     """From the first clear footfall to the last, without the shuffling on either side; nothing if too few remain."""
     is_steady = bool(steady.any())
     clear_g = min(FIRM_FOOTFALL_G, 0.5 * _middle(chain.size_g)) if is_steady else FIRM_FOOTFALL_G
@@ -155,10 +180,8 @@ def _trimmed(chain: _Footfalls, rhythm: Rhythm, steady: NDArray[np.bool_], first
             end=min(int(at[-1]) + _EDGE_SAMPLES, last),
             step_time_s=_middle(rhythm.step_time_s[steady]) if is_steady else _middle(np.diff(at)) / RATE_HZ,
             section_step_times_s=np.where(steady, rhythm.step_time_s, np.nan),
-            regularity=_middle(rhythm.regularity),
-            alternation=_middle(rhythm.alternation),
             steady=is_steady,
-            one_sided=one_sided,
+            place_votes=vote_on_place(sections) if at[-1] - at[0] >= _FEWEST_TO_PLACE else np.zeros(len(PLACES)),
         )
     ]
 

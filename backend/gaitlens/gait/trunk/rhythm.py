@@ -9,10 +9,10 @@ from gaitlens.gait.trunk.axes import level_plane
 from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.kernels import kernel
 
-_EVERY = 4
+EVERY = 4
 """The signal holds nothing above a few hertz, so every fourth sample is enough."""
-_SHORTEST_STEP = round(0.28 * RATE_HZ / _EVERY)
-_LONGEST_STEP = round(1.6 * RATE_HZ / _EVERY)
+_SHORTEST_STEP = round(0.28 * RATE_HZ / EVERY)
+_LONGEST_STEP = round(1.6 * RATE_HZ / EVERY)
 _LAGS = 2 * _LONGEST_STEP + 2
 
 
@@ -34,9 +34,14 @@ class Rhythm(NamedTuple):
 
 def measure_rhythm(swing_g: NDArray[np.float32], up: NDArray[np.float64], sections: int) -> Rhythm:
     """`swing_g` is the sensor's acceleration at 100 Hz, band-passed around the step frequency."""
-    body = (np.vstack([up, level_plane(up)]) @ swing_g[::_EVERY].T).astype(np.float32)
+    body_g = (np.vstack([up, level_plane(up)]) @ swing_g[::EVERY].T).astype(np.float32)
+    return measure_upright_rhythm(body_g, sections)
+
+
+def measure_upright_rhythm(body_g: NDArray[np.float32], sections: int) -> Rhythm:
+    """`body_g` has every fourth sample, in three rows: up and two level directions."""
     measures = np.zeros((len(Rhythm._fields), sections))
-    _measure_sections(body, np.empty((_LAGS, 4)), measures)
+    _measure_sections(body_g, np.empty((_LAGS, 4)), measures)
     return Rhythm(*measures)
 
 
@@ -79,7 +84,7 @@ def _measure_sections(body: NDArray[np.float32], lagged: NDArray[np.float64], me
             fit = (0.5 * v1 / v0 + regularity + alternation) * (1 - 0.4 * stride / _LAGS)
             if fit > best:
                 best, best_step = fit, step
-                measures[0, section] = stride / 2 * _EVERY / RATE_HZ
+                measures[0, section] = stride / 2 * EVERY / RATE_HZ
                 measures[1, section], measures[2, section] = regularity, alternation
                 measures[5, section] = alternation - middle
 

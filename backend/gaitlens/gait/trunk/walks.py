@@ -84,6 +84,7 @@ def find_walks(acc_g: Signal, gyr_dps: Signal | None, preferred: Mask, pendulum_
         if body_dps is not None and body_dps[core[span]].std(axis=0).max() < _DEAD_GYROSCOPE_DPS:
             body_dps = None
         wearing = judge_wearing(
+            acc_g[core],
             acc_mps2[core[span]],
             None if body_dps is None else body_dps[core[span]],
             float(np.median(rhythm.alternation[group])),

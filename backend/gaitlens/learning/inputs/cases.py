@@ -8,7 +8,7 @@ from math import fsum
 
 import numpy as np
 
-from gaitlens.analysis.catalogue import activity, daily_life, shank
+from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES, daily_life, shank
 from gaitlens.learning.arrays import Floats, Indices
 from gaitlens.learning.inputs.target import Target, defining_variables, encode_target
 from gaitlens.learning.plan import Plan, choose_recipe
@@ -151,9 +151,9 @@ def _informative(key: str, parts: Sequence[Sequence[Case]]) -> bool:
 def _unwanted(present: set[str], recipe: Recipe, plan: Plan) -> set[str]:
     # Only someone with an affected side has these, and which side that is was part of the diagnosis.
     unwanted = {outcome.key for outcome in shank.AFFECTED_AGAINST_OTHER.values()}
-    gait = {outcome.key for outcome in daily_life.OUTCOMES}
+    gait = {outcome.key for outcome in daily_life.OF_PAPER}
     if recipe.key == "central-sensitization" and not plan.with_activity and gait & present:
-        unwanted |= {outcome.key for outcome in activity.OUTCOMES} - gait
+        unwanted |= {outcome.key for outcome in PROTOCOL_OUTCOMES["daily-life"]} - gait
     return unwanted
 
 

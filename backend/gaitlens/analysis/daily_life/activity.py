@@ -15,11 +15,11 @@ from gaitlens.activity.series import Series
 from gaitlens.activity.signature import Signature, locomotion_share, signature, state_seconds
 from gaitlens.activity.states import FIRST_ACTIVE, STATES
 from gaitlens.analysis.catalogue import activity as catalogue
+from gaitlens.analysis.daily_life.typical_day import TypicalDay
 from gaitlens.analysis.result import Bout, Day
 from gaitlens.common import Json, Span
 from gaitlens.problems import Notice
 
-_ENOUGH_DAYS = 4
 _LEAST_WEEK_PART_WEAR_S = 6 * 3600
 _NOON_TO_MIDNIGHT_S = 12 * 3600
 _SATURDAY = 5
@@ -36,7 +36,12 @@ class ActivityAnalysis:
 
 
 def analyze_activity(
-    meter: ActivityMeter, wear_s: Sequence[Span], days: Sequence[Day], bouts: Sequence[Bout], stored_model: Json | None
+    meter: ActivityMeter,
+    wear_s: Sequence[Span],
+    days: Sequence[Day],
+    typical: TypicalDay,
+    bouts: Sequence[Bout],
+    stored_model: Json | None,
 ) -> ActivityAnalysis:
     """Decode the worn time and describe it. Outcomes are of the valid days.
 
@@ -54,18 +59,17 @@ def analyze_activity(
     overall = signature(series, described)
     week_parts = _week_parts(series, valid)
     found: dict[str, float | str] = {}
-    if valid:
-        found |= _state_outcomes(overall, len(valid))
-        found |= _cut_point_outcomes(series.seconds_within(described), per_min, len(valid))
+    if not typical.why_no_amounts:
+        found |= _state_outcomes(overall, typical.amount(lambda spans: state_seconds(series, spans)))
+        found |= _cut_point_outcomes(typical.amount(series.seconds_within), per_min)
         found[catalogue.WEEKEND_DIFFERENCE.key] = _weekend_difference(week_parts)
-    no_day = "No day was worn for long enough to count." if overall.wear_s else "The sensor was not worn."
+    no_day = (typical.why_no_amounts or "") if overall.wear_s else "The sensor was not worn."
     value_or_reason = {outcome.key: found.get(outcome.key, no_day) for outcome in catalogue.OUTCOMES}
     outcomes = _given(value_or_reason)
-    few_days = f"From fewer than {_ENOUGH_DAYS} valid days, which may not be typical."
     return ActivityAnalysis(
         activity={
             "model": {"id": model.id, "name": model.name, "simulated": model.simulated},
-            "pattern": describe_pattern(overall, len(valid)),
+            "pattern": describe_pattern(overall, typical.days),
             "week_parts": week_parts,
             "walking_in_top_states": locomotion_share(series, walking_s),
             "sensor_noise_mg": round(epochs.noise_mg, 1),
@@ -74,12 +78,12 @@ def analyze_activity(
         days=[_with_activity(day, series, per_min) for day in days],
         outcomes=outcomes,
         withheld={key: value for key, value in value_or_reason.items() if isinstance(value, str)},
-        uncertain=dict.fromkeys(outcomes, few_days) if len(valid) < _ENOUGH_DAYS else {},
+        uncertain=dict.fromkeys(outcomes, typical.doubt) if typical.doubt else {},
         warnings=_model_warnings(model),
     )
 
 
-def _state_outcomes(of: Signature, days: int) -> dict[str, float | str]:
+def _state_outcomes(of: Signature, daily_state_s: Floats) -> dict[str, float | str]:
     """By catalogue key, the value or the reason why there is none."""
     never = "The patient was never in this state on a valid day."
 
@@ -90,15 +94,15 @@ def _state_outcomes(of: Signature, days: int) -> dict[str, float | str]:
         return "No valid day had a whole minute that was mostly of this kind." if share is None else 100 * share
 
     found: dict[str, float | str] = {
-        catalogue.ACTIVE_TIME.key: of.active_s / 60 / days,
+        catalogue.ACTIVE_TIME.key: float(daily_state_s[FIRST_ACTIVE:].sum()) / 60,
         catalogue.ACTIVE_SPELL.key: mean_s(of.active_spells_s),
         catalogue.INACTIVE_SPELL.key: mean_s(of.inactive_spells_s),
         catalogue.LONG_ACTIVE.key: percent(of.long_active_share),
         catalogue.LONG_INACTIVE.key: percent(of.long_inactive_share),
         catalogue.STATE_CHANGES.key: float(of.transitions.sum() / of.wear_s * 3600),
     }
-    for state, seconds, bouts_s in zip(STATES, of.state_s, of.bouts_s, strict=True):
-        found[catalogue.STATE_TIMES[state].key] = float(seconds) / 60 / days
+    for state, seconds, bouts_s in zip(STATES, daily_state_s, of.bouts_s, strict=True):
+        found[catalogue.STATE_TIMES[state].key] = float(seconds) / 60
         found[catalogue.STATE_BOUTS[state].key] = mean_s(bouts_s)
     return found
 
@@ -107,10 +111,10 @@ def _intensity_seconds(seconds: Floats, per_min: Floats) -> Floats:
     return np.bincount(cut_points.intensities(per_min), seconds, len(cut_points.INTENSITIES)).astype(np.float64)
 
 
-def _cut_point_outcomes(seconds: Floats, per_min: Floats, days: int) -> dict[str, float]:
+def _cut_point_outcomes(seconds: Floats, per_min: Floats) -> dict[str, float]:
     times = zip(cut_points.INTENSITIES, _intensity_seconds(seconds, per_min), strict=True)
     return {
-        **{catalogue.CUT_POINT_TIMES[intensity].key: float(time_s) / 60 / days for intensity, time_s in times},
+        **{catalogue.CUT_POINT_TIMES[intensity].key: float(time_s) / 60 for intensity, time_s in times},
         catalogue.COUNTS.key: float(np.average(per_min, weights=seconds)),
     }
 
@@ -123,9 +127,10 @@ def _with_activity(day: Day, series: Series, per_min: Floats) -> Day:
         "state_s": dict(zip(STATES, _adding_up_to(day.wear_s, state_seconds(series, period)), strict=True)),
         "cut_point_s": dict(zip(cut_points.INTENSITIES, _adding_up_to(day.wear_s, intensity_s), strict=True)),
     }
-    found = (
-        _state_outcomes(signature(series, period), 1) | _cut_point_outcomes(seconds, per_min, 1) if day.valid else {}
-    )
+    found: Mapping[str, float | str] = {}
+    if day.valid:
+        own = signature(series, period)
+        found = _state_outcomes(own, own.state_s) | _cut_point_outcomes(seconds, per_min)
     return replace(day, activity=activity, outcomes=day.outcomes | _given(found))
 
 
