@@ -1,8 +1,8 @@
-"""How often the comparison calls an unchanged patient changed, and how often it finds a gain of 0.10 m/s.
+"""How often the comparison of daily life calls an unchanged patient changed, and finds a gain of 0.10 m/s.
 
     python -m benchmarks.comparison [--patients N]
 
-Each simulated patient's days, or walks, are drawn as outcomes and passed through the same code as the report.
+Each simulated patient's days are drawn as outcomes and passed through the same code as the report.
 The spreads are assumptions, stated in each row; no real patient is behind them.
 """
 
@@ -18,7 +18,6 @@ from gaitlens.analysis.settings import Settings
 from gaitlens.change.compare import Comparison, compare
 from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.common import Protocol
-from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.sensors.recording import RecordingSummary
 
 SPEED = "walking_speed_mps"
@@ -31,15 +30,14 @@ class Scenario:
     name: str
     repeats: tuple[int, int] = (7, 7)
     speed_sd_mps: float = 0.05
-    protocol: Protocol = "daily-life"
     shared: float = 0.3
     """Correlation between outcomes: a bad day is bad for all."""
     carry_over: float = 0.0
     """Correlation between one day and the next."""
     weekend: float = 0.0
     """How far the last two days lie below the others, in SDs."""
-    visit_sd: float = 0.0
-    """What a whole visit shifts by, in SDs: no spread within it can show this."""
+    visit_sd: float = 0.35
+    """What a whole visit shifts by, in SDs: no spread within it can show this. Real weeks shift by 0.2 to 0.4."""
     spread_after: float = 1.0
 
 
@@ -52,9 +50,9 @@ SCENARIOS = (
     Scenario("2 + 7 days", repeats=(2, 7)),
     Scenario("7 + 4 days, twice the spread after", repeats=(7, 4), spread_after=2),
     Scenario("Weekends 1 SD lower", weekend=1),
-    Scenario("3 + 3 walks, speed SD 0.03 m/s", repeats=(3, 3), speed_sd_mps=0.03, protocol="walk-test"),
     Scenario("Each day correlates 0.3 with the last", carry_over=0.3),
-    Scenario("Each whole week shifts, by an SD of 0.025 m/s", visit_sd=0.5),
+    Scenario("Whole weeks do not shift", visit_sd=0),
+    Scenario("Whole weeks shift by 0.5 SD", visit_sd=0.5),
 )
 
 
@@ -75,7 +73,7 @@ def result_of(protocol: Protocol, repeats: list[dict[str, float]]) -> Result:
 
 
 def _visit(scenario: Scenario, number: int, gain_mps: float, rng: np.random.Generator) -> VisitRecord:
-    keys = [outcome.key for outcome in PROTOCOL_OUTCOMES[scenario.protocol]]
+    keys = [outcome.key for outcome in PROTOCOL_OUTCOMES["daily-life"]]
     count = scenario.repeats[number]
     noise = np.sqrt(scenario.shared) * rng.normal(size=(count, 1))
     noise = noise + np.sqrt(1 - scenario.shared) * rng.normal(size=(count, len(keys)))
@@ -83,12 +81,12 @@ def _visit(scenario: Scenario, number: int, gain_mps: float, rng: np.random.Gene
         noise[day] = scenario.carry_over * noise[day - 1] + np.sqrt(1 - scenario.carry_over**2) * noise[day]
     noise[-2:] -= scenario.weekend
     noise = noise * (scenario.spread_after if number else 1) + scenario.visit_sd * rng.normal(size=len(keys))
-    # The other outcomes are skewed, as amounts of walking are: log-normal, varying by about 30%.
-    values = 1000 * np.exp(0.3 * noise)
+    # The other outcomes are skewed, as amounts of walking are: log-normal, varying by about 40%.
+    values = 9000 * np.exp(0.4 * noise)
     values[:, keys.index(SPEED)] = 1.0 + gain_mps + scenario.speed_sd_mps * noise[:, keys.index(SPEED)]
-    result = result_of(scenario.protocol, [dict(zip(keys, row, strict=True)) for row in values.tolist()])
+    result = result_of("daily-life", [dict(zip(keys, row, strict=True)) for row in values.tolist()])
     recording = RecordingRecord(
-        id=number, protocol=scenario.protocol, result=result.with_conditions(Settings(height_cm=170)).to_json()
+        id=number, protocol="daily-life", result=result.with_conditions(Settings(height_cm=170)).to_json()
     )
     return VisitRecord(id=number, date=date(2025, 1 + 5 * number, 1), recordings=[recording])
 
@@ -101,7 +99,7 @@ def simulate(scenario: Scenario, gain_mps: float, patients: int, seed: int) -> l
 def false_rates(scenario: Scenario, patients: int, seed: int = 1) -> tuple[float, float]:
     """The share of unchanged patients whose answer claims a change; and who have any other outcome called changed."""
     unchanged = simulate(scenario, 0, patients, seed)
-    claimed = [summarise(each).verdict != "within_noise" for each in unchanged]
+    claimed = [each.overall.verdict != "within_noise" for each in unchanged]
     others = [any(change.beyond_noise for change in each.outcomes if not change.measure.headline) for each in unchanged]
     return float(np.mean(claimed)), float(np.mean(others))
 

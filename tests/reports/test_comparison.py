@@ -9,13 +9,19 @@ from benchmarks.comparison import SPEED, Scenario, false_rates, found_rate, resu
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.result import Bout
 from gaitlens.analysis.settings import Settings
-from gaitlens.change.noise import margin_of_change, share_false_rate
+from gaitlens.change.noise import VisitNoise, error_of_change, share_false_rate
 from gaitlens.change.pairing import default_pair
 from gaitlens.change.records import RecordingRecord
 from gaitlens.problems import Notice
 from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.simulation.trunk import Walker, simulate_trunk_walk
 from tests.reports.visits import answer, change_in, compared, estimate, recording, visit, walks, week
+
+
+def margin_of_change(before, after, false_rate):
+    """With no noise between visits, as the textbook intervals have it."""
+    error = error_of_change(before, after, VisitNoise())
+    return error and error.margin(false_rate)
 
 
 @pytest.mark.parametrize(
@@ -41,7 +47,7 @@ def test_no_spread_gives_no_margin(before, after):
 
 
 def test_a_familys_false_rates_add_up_to_the_stated_one():
-    assert share_false_rate([True, False, False, False, False]) == pytest.approx([0.025] + [0.00625] * 4)
+    assert share_false_rate([True, False, False, False, False]) == pytest.approx([0.04] + [0.0025] * 4)
     assert share_false_rate([False] * 50) == pytest.approx([0.001] * 50)
 
 
@@ -52,24 +58,27 @@ def test_unchanged_patients_are_called_changed_about_as_seldom_as_stated():
     assert others < 0.077
 
 
-def test_a_real_gain_of_a_tenth_of_a_metre_a_second_is_found():
-    assert found_rate(Scenario("a week each"), 200) > 0.8
-    assert found_rate(Scenario("two weeks each", repeats=(14, 14)), 100) > 0.97
+def test_a_real_gain_of_a_tenth_of_a_metre_a_second_is_found_as_often_as_the_noise_allows():
+    # The power of a t test at the 2% that speed gets, with whole weeks that shift; within three standard errors.
+    error = 0.05 * np.sqrt(2 * (1 / 7 + 0.35**2))
+    power = stats.nct.sf(stats.t.ppf(0.99, 12), 12, 0.10 / error)
+    assert found_rate(Scenario("a week each"), 200) == pytest.approx(power, abs=0.105)
+    assert found_rate(Scenario("steadier days", speed_sd_mps=0.02), 100) > 0.97
 
 
 @pytest.mark.parametrize(
     ("after", "verdict", "matters", "opening"),
     [
-        (1.2, "improved", True, "Improved by more than noise, and by enough to matter."),
-        (1.06, "improved", False, "Improved by more than noise, but not by enough to matter."),
-        (0.8, "worsened", True, "Worse by more than noise, and by enough to matter."),
-        (1.01, "within_noise", False, "No clear change"),
+        (1.2, "improved", True, "Walking improved, by enough to matter."),
+        (1.06, "improved", False, "Walking improved, but not by enough to matter."),
+        (0.8, "worsened", True, "Walking is worse, by enough to matter."),
+        (1.01, "within_noise", False, "Walking shows no clear change."),
     ],
 )
 def test_noise_and_importance_are_judged_apart(after, verdict, matters, opening):
     comparison = compared([week(1.0)], [week(after)])
     change = change_in(comparison)
-    assert (change.verdict, change.matters, summarise(comparison).verdict) == (verdict, matters, verdict)
+    assert (change.verdict, change.matters, comparison.overall.verdict) == (verdict, matters, verdict)
     assert change.amount == pytest.approx(after - 1.0)
     assert summarise(comparison).answer.startswith(opening)
 
@@ -78,14 +87,14 @@ def test_a_large_change_among_wild_days_is_within_noise():
     before, after = ([{SPEED: mean + off} for off in (-0.3, 0.3, 0.0, 0.2, -0.2)] for mean in (1.0, 1.15))
     comparison = compared([result_of("daily-life", before)], [result_of("daily-life", after)])
     assert (change_in(comparison).verdict, change_in(comparison).matters) == ("within_noise", True)
-    assert "could still be noise" in summarise(comparison).answer
+    assert "enough to matter if real, but within noise" in summarise(comparison).sentences[1]
 
 
 def test_no_clear_change_from_few_walks_says_that_it_could_hide_one():
-    assert "hide a change that matters" in summarise(compared([walks(1.0, 1.05)], [walks(1.02, 1.08)])).sentences[0]
-    assert summarise(compared([week(1.0)], [week(1.01)])).sentences == [
-        "Walking speed went from 1.00 to 1.01 m/s: within noise."
-    ]
+    assert "hide a change that matters" in summarise(compared([walks(1.0, 1.05)], [walks(1.02, 1.08)])).sentences[1]
+    assert summarise(compared([week(1.0)], [week(1.01)])).sentences[1] == (
+        "By the sensor, walking speed in daily life went from 1.00 to 1.01 m/s, within noise."
+    )
 
 
 def test_a_change_printed_as_the_threshold_reaches_it():
@@ -100,19 +109,20 @@ def test_an_outcome_without_a_better_direction_only_changes_and_gets_no_threshol
 
 def test_an_outcome_outside_the_headline_never_decides_the_answer():
     comparison = compared([week(1.0, harmonicity_v=0.5)], [week(1.0, harmonicity_v=0.9)])
-    assert (change_in(comparison, "harmonicity_v").verdict, summarise(comparison).verdict) == (
+    assert (change_in(comparison, "harmonicity_v").verdict, comparison.overall.verdict) == (
         "improved",
         "within_noise",
     )
 
 
-def test_better_walking_with_worse_disability_is_mixed_and_the_bad_news_comes_first():
-    summary = summarise(compared([week(1.0), answer("odi", total=20)], [week(1.2), answer("odi", total=50)]))
-    assert summary.verdict == "mixed"
-    assert summary.sentences == [
-        "Disability (ODI) worsened from 20 to 50: more than noise, and enough to matter.",
-        "Walking speed improved from 1.00 to 1.20 m/s: more than noise, and enough to matter.",
-    ]
+def test_better_walking_with_worse_disability_is_mixed():
+    comparison = compared([week(1.0), answer("odi", total=20)], [week(1.2), answer("odi", total=50)])
+    assert comparison.overall.verdict == "mixed"
+    assert summarise(comparison).answer == "The patient reports being worse, but walking improved: the two disagree."
+    assert summarise(comparison).sentences[:2] == (
+        "On the questionnaires, disability (ODI) worsened from 20 to 50, enough to matter.",
+        "By the sensor, walking speed in daily life improved from 1.00 to 1.20 m/s, enough to matter.",
+    )
 
 
 def test_the_bouts_of_one_walk_are_not_taken_for_noise():
@@ -120,14 +130,12 @@ def test_the_bouts_of_one_walk_are_not_taken_for_noise():
         bouts = [Bout(start_s=i, end_s=i + 1, steps=20, walking_speed_mps=speed + i / 1000) for i in range(20)]
         return replace(walks(speed), bouts=bouts)
 
-    comparison = compared([one_walk(0.9)], [one_walk(1.2)])
-    change = change_in(comparison)
-    assert (change.verdict, change.interval, change.matters) == ("noise_unknown", None, True)
-    assert summarise(comparison).answer.startswith("Possibly better")
+    plain = change_in(compared([walks(0.9)], [walks(1.2)]))
+    assert change_in(compared([one_walk(0.9)], [one_walk(1.2)])).margin >= plain.margin
 
 
 def test_walks_give_the_same_noise_in_one_recording_as_in_several():
-    before, after = (0.90, 0.93, 0.91), (1.20, 1.18, 1.22)
+    before, after = (0.90, 0.93, 0.91), (1.30, 1.28, 1.32)
     together = change_in(compared([walks(*before)], [walks(*after)]))
     apart = change_in(compared(list(map(walks, before)), list(map(walks, after))))
     assert together.verdict == "improved"
@@ -136,7 +144,7 @@ def test_walks_give_the_same_noise_in_one_recording_as_in_several():
 
 def test_a_file_uploaded_twice_is_not_two_walks():
     twice = [recording(walks(0.9), content="a"), recording(walks(0.901), content="a")]
-    assert change_in(compared(twice, [walks(1.2)])).verdict == "noise_unknown"
+    assert change_in(compared(twice, [walks(1.2)])).repeats == (1, 1)
 
 
 def test_days_that_are_invalid_or_held_twice_do_not_narrow_the_noise():
@@ -177,7 +185,7 @@ def test_one_knee_is_not_compared_with_the_other_nor_one_pain_scale_with_the_oth
         [answer("koos", "right", pain=90), answer("nrs", total=2)],
     )
     assert [each.verdict for each in comparison.scores] == ["not_compared"] * 4
-    assert summarise(comparison).verdict == "not_compared"
+    assert comparison.overall.verdict == "not_compared"
 
 
 def test_a_clinic_walk_is_not_compared_with_daily_life():
@@ -261,7 +269,7 @@ def test_longer_wear_is_stated_because_it_counts_more_steps():
 
 def test_one_file_under_both_visits_is_not_called_no_change():
     comparison = compared([recording(week(1.0), content="a")], [recording(week(1.0), content="a")])
-    assert (summarise(comparison).verdict, comparison.mismatches[0].code) == ("not_compared", "same_file")
+    assert (comparison.overall.verdict, comparison.mismatches[0].code) == ("not_compared", "same_file")
 
 
 def test_a_serious_warning_and_an_unfinished_analysis_are_passed_on():

@@ -31,7 +31,7 @@ def test_the_first_page_holds_the_answer_and_every_main_number():
     before = [week(0.95, **everything), answer("odi", total=56), answer("nrs", total=8), answer("csi", total=48)]
     after = [week(1.17, **everything), answer("odi", total=22), answer("nrs", total=3), answer("csi", total=31)]
     first, *rest = pages_of(comparison_pdf(compared(before, after)))
-    assert "Improved by more than noise, and by enough to matter." in first
+    assert "Walking improved, and the patient reports improvement." in first
     for row in (
         "Walking speed (m/s) 0.95 1.17 +0.22",
         "Disability (ODI) 56 22 −34 −52 to −16",
@@ -39,8 +39,13 @@ def test_the_first_page_holds_the_answer_and_every_main_number():
     ):
         assert row in first
     assert "the other outcomes" not in first
-    assert "No change Better" in first, "the figure has slipped off the first page"
-    for words in ("Smoothness, overall", "Algorithm version 2", "Ostelo", "not a certified medical device"):
+    for words in (
+        "No change Better",
+        "Smoothness, overall",
+        "Algorithm version 2",
+        "Ostelo",
+        "not a certified medical device",
+    ):
         assert words in " ".join(rest)
 
 

@@ -1,15 +1,20 @@
 """Two visits to one comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
+from gaitlens.change.diagnoses import UsualRecovery, for_this_condition, usual_recovery
 from gaitlens.change.estimates import EstimateChange, estimate_changes
 from gaitlens.change.measures import Change
 from gaitlens.change.mismatches import Mismatch, find_mismatches
+from gaitlens.change.noise_tables import NoiseTable
 from gaitlens.change.outcomes import outcome_changes
-from gaitlens.change.records import PatientRecord, VisitRecord, label_by_visit
+from gaitlens.change.pairing import follows_surgery
+from gaitlens.change.records import PatientRecord, SurgeryRecord, VisitRecord, label_by_visit
 from gaitlens.change.scores import score_changes
+from gaitlens.change.verdicts import Finding, find
 from gaitlens.common import Protocol
 from gaitlens.problems import InputError, Notice
 
@@ -35,14 +40,64 @@ class Comparison:
     def leading(self) -> list[Change]:
         return [each for each in self.changes if each.measure.headline]
 
+    @cached_property
+    def overall(self) -> Finding:
+        return find(self.changes)
+
+    @cached_property
+    def reported(self) -> Finding:
+        """By the questionnaires alone."""
+        return find(self.scores)
+
+    @cached_property
+    def measured(self) -> Finding:
+        """By the sensor alone."""
+        return find(self.outcomes)
+
+    @property
+    def disagree(self) -> bool:
+        """Whether scores and sensor point opposite ways, or one is sure of a change and the other shows none."""
+        findings = (self.reported, self.measured)
+        if {each.way for each in findings} == {"better", "worse"}:
+            return True
+        sure = any(each.verdict in ("improved", "worsened") for each in findings)
+        return sure and any(each.verdict in ("within_noise", "changed") and not each.way for each in findings)
+
     @property
     def spans_surgery(self) -> bool:
-        between = any(self.before.date <= each.date <= self.after.date for each in self.patient.surgeries)
-        return between or (self.before.phase, self.after.phase) == ("pre-op", "post-op")
+        between = surgeries_between(self.patient, self.before, self.after)
+        return bool(between) or (self.before.phase, self.after.phase) == ("pre-op", "post-op")
+
+    @property
+    def too_early(self) -> "TooEarly | None":
+        """Where the later visit falls in the weeks in which walking is usually still worse than before surgery."""
+        for surgery in reversed(surgeries_between(self.patient, self.before, self.after)):
+            days, usual = (self.after.date - surgery.date).days, usual_recovery(surgery.kind)
+            if days < 7 * usual.weeks:
+                return TooEarly(days, usual)
+        return None
+
+
+@dataclass(frozen=True)
+class TooEarly:
+    days_after_surgery: int
+    usual: UsualRecovery
+
+
+def surgeries_between(patient: PatientRecord, before: VisitRecord, after: VisitRecord) -> list[SurgeryRecord]:
+    return [
+        each
+        for each in patient.surgeries
+        if follows_surgery(after.date, after.phase, each.date) > follows_surgery(before.date, before.phase, each.date)
+    ]
 
 
 def compare(
-    patient: PatientRecord, before: VisitRecord, after: VisitRecord, current_activity_model: str | None = None
+    patient: PatientRecord,
+    before: VisitRecord,
+    after: VisitRecord,
+    current_activity_model: str | None = None,
+    adopted_noise: Sequence[NoiseTable] = (),
 ) -> Comparison:
     if before.id == after.id:
         raise InputError("same_visit", "A visit cannot be compared with itself. Choose two different visits.")
@@ -53,8 +108,14 @@ def compare(
     for protocol in protocols:
         earlier, later = before.analysed(protocol), after.analysed(protocol)
         mismatches += find_mismatches(protocol, earlier, later, current_activity_model)
-    outcomes = outcome_changes(before, after, protocols, mismatches)
-    scores = score_changes(before, after)
+    surgeries = surgeries_between(patient, before, after)
+    outcomes, scores = (
+        [for_this_condition(change, patient.diagnosis, surgeries) for change in changes]
+        for changes in (
+            outcome_changes(before, after, protocols, mismatches, adopted_noise),
+            score_changes(before, after),
+        )
+    )
     warnings = [
         replace(notice, message=f"{when} {notice.message}")
         for when, notice in label_by_visit(recording_warnings(before), recording_warnings(after))

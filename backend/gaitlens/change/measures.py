@@ -9,6 +9,7 @@ from gaitlens.common import Json, Protocol, Side
 from gaitlens.questionnaires.instrument import Instrument, Scale
 
 Verdict = Literal["improved", "worsened", "changed", "within_noise", "noise_unknown", "not_compared"]
+Leaning = Literal["better", "worse"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,12 @@ class Change:
     """Why the two values are not compared. Always given where one is missing."""
     margin: float | None = None
     """Half the interval's width: a larger change is more than noise."""
+    probable_margin: float | None = None
+    """A larger change is probably real."""
     confidence: float | None = None
+    repeats: tuple[int, int] = (0, 0)
+    """How many days or walks each visit has."""
+    icc: float | None = None
     noise_basis: str = ""
     """Where the margin comes from, or why there is none."""
     important_change: float | None = None
@@ -119,6 +125,15 @@ class Change:
         return "improved" if (self.amount > 0) == (self.measure.better == "higher") else "worsened"
 
     @property
+    def probably(self) -> Leaning | None:
+        """For a main outcome or score whose change is short of certain. Of the many others, some always lean."""
+        if not self.measure.headline or self.verdict != "within_noise" or self.direction == "changed":
+            return None
+        if self.probable_margin is None or abs(self.amount or 0) <= self.probable_margin:
+            return None
+        return "better" if self.direction == "improved" else "worse"
+
+    @property
     def verdict(self) -> Verdict:
         if self.amount is None:
             return "not_compared"
@@ -144,6 +159,8 @@ class Change:
             "interval": self.interval,
             "confidence": self.confidence,
             "verdict": self.verdict,
+            "probably": self.probably,
+            "icc": self.icc,
             "beyond_noise": self.beyond_noise,
             "noise_basis": self.noise_basis,
             "matters": self.matters,

@@ -8,7 +8,7 @@ from statistics import fmean
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS, PROTOCOL_OUTCOMES
 from gaitlens.analysis.conditions import Aspect, Conditions, differences
 from gaitlens.analysis.result import ALGORITHM_VERSION
-from gaitlens.change.noise import FALSE_CHANGE_RATE, margin_of_change
+from gaitlens.change.noise import FALSE_CHANGE_RATE, VisitNoise, error_of_change
 from gaitlens.change.records import RecordingRecord
 from gaitlens.change.repeats import valid_days
 from gaitlens.common import Json, Protocol
@@ -73,7 +73,8 @@ def _in_wear(before: Recordings, after: Recordings) -> Iterator[Mismatch]:
     earlier_h, later_h = ([day["wear_s"] / 3600 for day in valid_days(visit)] for visit in (before, after))
     if earlier_h and later_h:
         apart_h = abs(fmean(later_h) - fmean(earlier_h))
-        if round(apart_h) and apart_h > (margin_of_change(earlier_h, later_h, FALSE_CHANGE_RATE) or 0):
+        error = error_of_change(earlier_h, later_h, VisitNoise())
+        if round(apart_h) and apart_h > (error.margin(FALSE_CHANGE_RATE) if error else 0):
             message = (
                 f"the hours worn differ ({fmean(earlier_h):.1f} a day before, {fmean(later_h):.1f} after). "
                 "Steps and times a day may differ for that reason alone."

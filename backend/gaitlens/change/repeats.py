@@ -58,3 +58,7 @@ def _walks(key: str, result: Json) -> list[float]:
 
 def _first_reason(key: str, kind: str, recordings: Sequence[RecordingRecord]) -> str | None:
     return next((each.result[kind][key] for each in recordings if key in each.result[kind]), None)
+
+
+def walked_s(recordings: Sequence[RecordingRecord]) -> float:
+    return sum(bout["end_s"] - bout["start_s"] for each in recordings for bout in each.result["bouts"])

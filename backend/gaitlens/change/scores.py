@@ -1,11 +1,16 @@
 """The change in every questionnaire score. Noise is the published detectable change, where there is one."""
 
 from dataclasses import replace
+from statistics import NormalDist
 
 from gaitlens.change.measures import Change, Measure
+from gaitlens.change.noise import PROBABLE_RATE
 from gaitlens.change.records import AnswerRecord, VisitRecord
 from gaitlens.questionnaires.instrument import Scale
 from gaitlens.questionnaires.instruments import INSTRUMENTS
+
+_PROBABLE_SHARE = NormalDist().inv_cdf(1 - PROBABLE_RATE / 2) / NormalDist().inv_cdf(0.975)
+"""Of a detectable change at 95%."""
 
 
 def score_changes(before: VisitRecord, after: VisitRecord) -> list[Change]:
@@ -35,7 +40,13 @@ def _change(measure: Measure, scale: Scale, first: AnswerRecord | None, second: 
         return change
     if detectable := scale.detectable_change:
         basis = f"The published detectable change of {detectable.amount:g}: {detectable.source}."
-        change = replace(change, margin=detectable.amount, confidence=0.95, noise_basis=basis)
+        change = replace(
+            change,
+            margin=detectable.amount,
+            probable_margin=_PROBABLE_SHARE * detectable.amount,
+            confidence=0.95,
+            noise_basis=basis,
+        )
     else:
         change = replace(change, noise_basis="Gaitlens has no checked figure for its detectable change.")
     if important := scale.important_change:

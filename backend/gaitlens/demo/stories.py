@@ -9,7 +9,7 @@ from gaitlens.simulation.daily_life import Habits
 from gaitlens.simulation.trunk import Walker
 
 FIRST_CODE = "DEMO-01"
-SURGERY_DAYS_AGO = 120
+SURGERY_DAYS_AGO = 170
 _BACK_PAIN_PATIENTS, _HEALTHY_CONTROLS = 32, 10
 _USUAL_CSI_CUTOFF = 40
 _SHORTEST_VALID_DAY_H = 10.1
@@ -105,7 +105,7 @@ def _improved() -> Story:
 def _not_improved() -> Story:
     walker = Walker(height_cm=178, speed_mps=1.08, variability=0.03, smoothness=0.65, limp=0.2, affected_side="right")
     before = Person(seed=201, age_years=71, sex="male", weight_kg=92, walker=walker, habits=Habits(), severity=1.1)
-    after = replace(before, seed=211, walker=replace(walker, speed_mps=0.9, variability=0.035, limp=0.35))
+    after = replace(before, seed=211, walker=replace(walker, speed_mps=0.72, variability=0.035, limp=0.35))
     return _operated(
         {
             "code": "DEMO-02",

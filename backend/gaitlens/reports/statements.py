@@ -4,7 +4,7 @@ from gaitlens.analysis.catalogue import PROTOCOL_LABELS
 from gaitlens.change.noise import FALSE_CHANGE_RATE
 from gaitlens.change.records import RecordingRecord, VisitRecord
 from gaitlens.change.repeats import valid_days
-from gaitlens.reports.wording import counted, day_text, duration_text, moment_text
+from gaitlens.reports.wording import counted, day_text, duration_text, moment_text, span_text
 
 INTENDED_USE = (
     "Gaitlens is for research and evaluation. It is not a certified medical device, makes no diagnosis, and does not "
@@ -14,16 +14,19 @@ SIMULATED_PATIENT = "Simulated patient. These data say nothing about any real pe
 SIMULATED_MODEL = "This model was trained on simulated people, and its output says nothing about real ones."
 MODEL_CAVEAT = "This describes the model, not what caused the patient's state, and it is no diagnosis."
 NOISE_METHOD = (
-    "For an outcome, noise is the patient's own spread from day to day or from walk to walk (a t interval; strides "
-    "are never counted as repeats). The intervals are widened for the number of outcomes, so that an unchanged "
-    f"patient has about a {FALSE_CHANGE_RATE:.0%} chance of being called changed on any main outcome, and the same "
-    "again on any of the others. That holds if days vary independently: a run of bad days, or a change of season, "
-    "work or medication, also shows as a change. For a score, noise is the published detectable change at 95%."
+    "An outcome's noise is what a whole visit shifts by in people who did not change, plus the patient's own spread "
+    "from day to day or from walk to walk. More days or walks shrink only the second part. The intervals are widened "
+    f"for the number of outcomes, so that an unchanged patient has about a {FALSE_CHANGE_RATE:.0%} chance of being "
+    "called changed on any main outcome; among the many others it is higher. Noise grows with the months between "
+    f"visits, and that {FALSE_CHANGE_RATE:.0%} has not been checked over months. For a score, noise is the published "
+    "detectable change at 95%. “Probably” means a change that at most one unchanged patient in ten would show in that "
+    "direction."
 )
 OTHERS_CAVEAT = "Many of these move with walking speed, so a change in speed alone can explain a change in them."
 IMPORTANCE_METHOD = (
-    "A change matters when it reaches a published important change. These come from groups of patients, some with "
-    "other conditions. Where there is none, Gaitlens says so and sets none of its own."
+    "A change matters when it reaches a published important change. It is that of the patient's condition where "
+    "the diagnosis or operation names one that has a figure, and otherwise from other groups of patients. "
+    "Where there is none, Gaitlens says so and sets none of its own."
 )
 
 
@@ -32,10 +35,7 @@ def visit_text(visit: VisitRecord) -> str:
     days = visit.days_from_surgery
     if days is None:
         return day_text(visit.date) + ("" if visit.phase == "other" else f", {visit.phase}")
-    span = counted(abs(days), "day") if abs(days) < 21 else counted(round(abs(days) / 7), "week")
-    if abs(days) >= 120:
-        span = counted(round(abs(days) / 30.44), "month")
-    when = f"{span} {'before' if days < 0 else 'after'} surgery" if days else "the day of surgery"
+    when = f"{span_text(abs(days))} {'before' if days < 0 else 'after'} surgery" if days else "the day of surgery"
     return f"{day_text(visit.date)}, {when}"
 
 

@@ -38,3 +38,14 @@ def interval_text(outcome: Outcome, interval: Sequence[float] | None) -> str:
         return ""
     how = "roughly" if outcome.domain == "Symmetry" else "likely"
     return f"True value {how} {outcome.number(interval[0])} to {outcome.number(interval[1])}"
+
+
+def span_text(days: int) -> str:
+    """As "3 days", "6 weeks" or "5 months"."""
+    if days < 21:
+        return counted(days, "day")
+    return counted(round(days / 7), "week") if days < 120 else counted(round(days / 30.44), "month")
+
+
+def within_sentence(label: str) -> str:
+    return label[0].lower() + label[1:]

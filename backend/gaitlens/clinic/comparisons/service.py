@@ -47,7 +47,11 @@ def visit_outline(visit: Visit) -> VisitRecord:
 
 
 def visit_record(db: Session, store: Store, visit: Visit, viewer: User) -> VisitRecord:
-    record = replace(visit_outline(visit), notes=visit.notes if viewer.is_clinical else None)
+    record = replace(
+        visit_outline(visit),
+        age_years=visit.patient.age_on(visit.date),
+        notes=visit.notes if viewer.is_clinical else None,
+    )
     record.recordings.extend(_recording_record(db, store, each) for each in visit.recordings)
     record.answers.extend(
         AnswerRecord(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
 from gaitlens.change.measures import Change
 
-TONES = {"improved": "good", "worsened": "serious", "changed": "info", "mixed": "caution"}
+_TONES = {"improved": "good", "worsened": "serious", "changed": "info", "better": "info", "worse": "caution"}
 _NOISE_ANSWERS = {
     "improved": "Yes, improved",
     "worsened": "Yes, worsened",
@@ -45,8 +45,8 @@ def row_of(change: Change) -> Row:
         after=shown(change.after),
         amount=shown(change.amount, signed=True),
         interval=" to ".join(shown(end, signed=True) for end in change.interval or ()),
-        noise=_NOISE_ANSWERS[change.verdict],
-        tone=TONES.get(change.verdict, ""),
+        noise=f"Probably {change.probably}" if change.probably else _NOISE_ANSWERS[change.verdict],
+        tone=_TONES.get(change.probably or change.verdict, ""),
         importance=importance,
         threshold="" if change.important_change is None else f"(needs {number(change.important_change)})",
     )

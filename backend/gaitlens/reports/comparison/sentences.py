@@ -1,116 +1,173 @@
-"""The comparison in plain words."""
+"""The comparison in a minute: an answer, three sentences, and what would settle a doubt."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-from gaitlens.analysis.catalogue import PROTOCOL_LABELS
 from gaitlens.change.compare import Comparison
+from gaitlens.change.diagnoses import UsualRecovery
 from gaitlens.change.measures import Change
+from gaitlens.change.repeats import walked_s
+from gaitlens.change.verdicts import Finding
+from gaitlens.common import Protocol
+from gaitlens.reports.comparison.standing import standing_sentence
+from gaitlens.reports.wording import counted, span_text, within_sentence
 
-Overall = Literal["improved", "worsened", "mixed", "changed", "within_noise", "noise_unknown", "not_compared"]
-_MOST_SPELT_OUT = 3
+_MOST_SPELT_OUT = 2
+_FULL_WEEK_DAYS = 7
+_LONG_WALK_S = 60
+_WHERE: dict[Protocol | None, str] = {
+    "daily-life": "in daily life",
+    "walk-test": "in the walk test",
+    "shank": "in the shank test",
+    "insole": "in the insole test",
+}
+_WALKING = {
+    "improved": "walking improved",
+    "worsened": "walking is worse",
+    "better": "walking is probably better",
+    "worse": "walking is probably worse",
+    "mixed": "walking is better in part and worse in part",
+    "changed": "walking changed, for neither better nor worse",
+    "within_noise": "walking shows no clear change",
+    "noise_unknown": "the change in walking cannot be judged",
+    "not_compared": "walking was not compared",
+}
+_REPORT = {
+    "improved": "the patient reports improvement",
+    "worsened": "the patient reports being worse",
+    "better": "the scores are probably better",
+    "worse": "the scores are probably worse",
+    "mixed": "the scores are better in part and worse in part",
+    "within_noise": "the scores show no clear change",
+}
 
 
 @dataclass(frozen=True)
 class Summary:
-    verdict: Overall
     answer: str
-    sentences: list[str]
+    sentences: tuple[str, str, str]
+    """What the patient reports, what was measured, and where that leaves them."""
+    too_early: str | None
+    would_settle: str | None
+    tone: str
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for note in (self.too_early, self.would_settle) if note]
 
 
 def summarise(comparison: Comparison) -> Summary:
-    """Only the headline outcomes and scores decide the answer: among the many others some move by chance."""
-    changes, warnings = comparison.changes, comparison.warnings
-    leading = [each for each in changes if each.measure.headline and each.verdict != "not_compared"]
-    labels = [each.measure.label for each in leading]
-
-    def name(change: Change) -> str:
-        protocol = change.measure.protocol
-        where = f" ({PROTOCOL_LABELS[protocol].lower()})" if protocol and labels.count(change.measure.label) > 1 else ""
-        return change.measure.label + where
-
-    real = [each for each in leading if each.beyond_noise]
-    large = [each for each in leading if each.matters and not each.beyond_noise]
-    # Bad news is never the part that is left out for brevity.
-    telling = sorted(
-        real + large, key=lambda each: (each.verdict != "worsened", not each.beyond_noise, not each.matters)
-    )
-    telling = telling or leading[:1]
-    sentences = [f"{name(each)} {_told(each)}" for each in telling[:_MOST_SPELT_OUT]]
-    rest = [each for each in leading if each not in telling[:_MOST_SPELT_OUT]]
-    for kind, opening in (
-        ("worsened", "Worse by more than noise"),
-        ("improved", "Also better by more than noise"),
-        ("changed", "Changed, for neither better nor worse"),
-        ("within_noise", "Within noise"),
-        ("noise_unknown", "Noise not known"),
-    ):
-        if names := [_within_sentence(name(each)) for each in rest if each.verdict == kind]:
-            sentences.append(f"{opening}: {'; '.join(names)}.")
-    others = [each.verdict for each in changes if not each.measure.headline and each.beyond_noise is not None]
-    if moved := len(others) - others.count("within_noise"):
-        worse = f", {others.count('worsened')} of them for the worse" if "worsened" in others else ""
-        sentences.append(f"Of {len(others)} further measures, {moved} moved by more than noise{worse}.")
-    verdict, answer = _answer(leading)
-    if any(each.measure.protocol for each in leading) and any(each.level == "serious" for each in warnings):
+    reported, measured, early = comparison.reported, comparison.measured, comparison.too_early
+    answer = _answer(comparison)
+    if measured.telling and any(each.level == "serious" for each in comparison.warnings):
         answer += " Check a recording's serious warning before relying on this."
-    return Summary(verdict, answer, sentences)
-
-
-def _answer(leading: Sequence[Change]) -> tuple[Overall, str]:
-    better, worse, changed, within, unknown = (
-        [each for each in leading if each.verdict == verdict]
-        for verdict in ("improved", "worsened", "changed", "within_noise", "noise_unknown")
+    unmeasured = (
+        "No main outcome of walking could be compared"
+        if comparison.protocols
+        else "Walking was not measured in the same way at both visits"
     )
-    hints = {each.direction for each in unknown if each.matters}
-    if better and worse:
-        return "mixed", "Mixed: some measures are better and some worse, each by more than noise."
-    if better:
-        doubt = " Another measure may have got worse." if "worsened" in hints else ""
-        return "improved", f"Improved by more than noise{_how_much(better)}{doubt}"
-    if worse:
-        doubt = " Another measure may have got better." if "improved" in hints else ""
-        return "worsened", f"Worse by more than noise{_how_much(worse)}{doubt}"
-    if hints:
-        way = "better in part and worse in part" if len(hints) > 1 else "better" if "improved" in hints else "worse"
-        return "noise_unknown", f"Possibly {way}: the change is large enough to matter, but its noise is not known."
-    if changed:
-        return "changed", "Walking changed by more than noise, in ways that are neither better nor worse."
-    if any(each.matters for each in within):
-        return "within_noise", "No clear change: a difference large enough to matter could still be noise."
-    if within:
-        return "within_noise", "No clear change: the differences that can be judged are within noise."
-    if unknown:
-        return "noise_unknown", "Cannot tell: the noise in these measures is not known."
-    return "not_compared", "These two visits have no main outcome or score that can be compared."
+    return Summary(
+        answer,
+        (
+            f"On the questionnaires, {_told(reported)}."
+            if reported.telling
+            else "No main score was filled in at both visits.",
+            f"By the sensor, {_told(measured)}." if measured.telling else f"{unmeasured}.",
+            standing_sentence(comparison),
+        ),
+        too_early=_too_early(early.usual) if early else None,
+        would_settle=None if early else _would_settle(comparison),
+        tone=_tone(comparison),
+    )
 
 
-def _how_much(changes: Sequence[Change]) -> str:
-    if any(each.matters for each in changes):
-        return ", and by enough to matter."
-    if all(each.matters is False for each in changes):
-        return ", but not by enough to matter."
-    return "; whether by enough to matter is not known."
+def _answer(comparison: Comparison) -> str:
+    """Walking and the scores are always named apart, so that a questionnaire never reads as a gain in walking."""
+    reported, measured = comparison.reported, comparison.measured
+    if not reported.telling and not measured.telling:
+        return "These two visits have no main outcome or score that can be compared."
+    walking, report = (
+        _WALKING[measured.probably or measured.verdict],
+        _REPORT.get(reported.probably or reported.verdict),
+    )
+    if report is None:
+        words = walking + _how_much(measured) if measured.telling else "the change in the scores cannot be judged"
+    elif comparison.disagree:
+        words = f"{report}, but {walking}: the two disagree"
+    elif measured.verdict in ("not_compared", "noise_unknown"):
+        words = f"{report}; {walking}"
+    else:
+        words = f"{walking}, and {report}"
+    if (early := comparison.too_early) and measured.way != "better":
+        return f"Too early to judge, {span_text(early.days_after_surgery)} after surgery. So far {words}."
+    return f"{words[0].upper()}{words[1:]}."
 
 
-def _told(change: Change) -> str:
+def _how_much(finding: Finding) -> str:
+    if finding.verdict not in ("improved", "worsened"):
+        return ""
+    matters = {each.matters for each in finding.telling if each.verdict == finding.verdict}
+    return ", by enough to matter" if True in matters else ", but not by enough to matter" if matters == {False} else ""
+
+
+def _told(finding: Finding) -> str:
+    first, *others = finding.telling
+    moved = [each for each in others if each.verdict in ("improved", "worsened") or each.probably]
+    if finding.verdict == "mixed":
+        moved.sort(key=lambda each: each.verdict != "improved")
+    shown, left_out = [first, *moved[: _MOST_SPELT_OUT - 1]], moved[_MOST_SPELT_OUT - 1 :]
+    clauses = [_clause(each, shown[:place]) for place, each in enumerate(shown)]
+    if worse := [within_sentence(each.measure.label) for each in left_out if each.verdict == "worsened"]:
+        clauses.append(f"{' and '.join(worse)} also worsened")
+    return "; ".join(clauses)
+
+
+def _clause(change: Change, earlier: Sequence[Change]) -> str:
     assert change.before is not None
     assert change.after is not None
-    values = f"from {change.measure.number(change.before)} to {change.measure.text(change.after)}"
-    if not change.beyond_noise:
-        noise = "its noise is not known" if change.beyond_noise is None else "within noise"
-        if change.matters:
-            return (
-                f"{'rose' if change.after > change.before else 'fell'} {values}: enough to matter if real, but {noise}."
-            )
-        hidden = (
-            change.interval and change.important_change and max(map(abs, change.interval)) >= change.important_change
-        )
-        return f"went {values}: {noise}{', which is wide enough to hide a change that matters' if hidden else ''}."
-    size = {True: ", and enough to matter", False: ", but too little to matter", None: ""}[change.matters]
-    return f"{change.direction} {values}: more than noise{size}."
+    measure = change.measure
+    is_said = any(each.measure.protocol == measure.protocol for each in earlier)
+    name = within_sentence(measure.label) + (f" {_WHERE[measure.protocol]}" if measure.protocol and not is_said else "")
+    values = f"from {measure.number(change.before)} to {measure.text(change.after)}"
+    if change.beyond_noise:
+        size = {True: ", enough to matter", False: ", too little to matter", None: ""}[change.matters]
+        return f"{name} {change.direction} {values}{size}"
+    if change.probably:
+        return f"{name} probably {change.direction} {values}{', enough to matter if real' if change.matters else ''}"
+    noise = "its noise is not known" if change.beyond_noise is None else "within noise"
+    if change.matters:
+        return f"{name} went {values}, enough to matter if real, but {noise}"
+    if change.interval and change.important_change and max(map(abs, change.interval)) >= change.important_change:
+        return f"{name} went {values}, within a noise that could hide a change that matters"
+    return f"{name} went {values}, {'and ' * (change.beyond_noise is None)}{noise}"
 
 
-def _within_sentence(label: str) -> str:
-    return label[0].lower() + label[1:]
+def _too_early(usual: UsualRecovery) -> str:
+    return f"Walking is usually worse for weeks after surgery. {usual.basis} Measure again after week {usual.weeks}."
+
+
+def _would_settle(comparison: Comparison) -> str | None:
+    """For the first main outcome whose change leans one way, is large enough to matter, or cannot be judged."""
+    measured = comparison.measured
+    if measured.verdict in ("improved", "worsened", "mixed"):
+        return None
+    unknown = measured.verdict == "noise_unknown"
+    change = next((each for each in measured.telling if each.probably or each.matters or unknown), None)
+    if change is None:
+        return None
+    if change.measure.protocol == "daily-life":
+        if change.repeats[1] < _FULL_WEEK_DAYS:
+            days = counted(change.repeats[1], "valid day")
+            return f"A full week of wear would help to settle it: the later visit has {days}."
+        return "Another week, a month or so later, would help to settle it. A whole week can be unusual."
+    if walked_s(comparison.after.analysed(change.measure.protocol)) < _LONG_WALK_S:
+        return "Another walk would help to settle it: one of two minutes, and best on another day."
+    return "Another walk on another day would help to settle it. More walks at one visit add little."
+
+
+def _tone(comparison: Comparison) -> str:
+    if comparison.disagree or comparison.overall.verdict == "mixed" or comparison.overall.probably == "worse":
+        return "caution"
+    if comparison.overall.verdict == "worsened":
+        return "caution" if comparison.too_early else "serious"
+    return "good" if comparison.measured.verdict == "improved" else "info"

@@ -48,12 +48,20 @@ def table(columns: Sequence[tuple[str, float, str]], groups: Mapping[str, Sequen
     return {"kind": "table", "columns": list(columns), "rows": rows}
 
 
-def figures(title: str, captioned: Sequence[tuple[str, Json]], *, columns: int = 1, note: str = "") -> Json:
+def figures(
+    title: str,
+    captioned: Sequence[tuple[str, Json]],
+    *,
+    columns: int = 1,
+    note: str = "",
+    width_px: int = _TEXT_WIDTH_PX,
+) -> Json:
+    """A larger `width_px`, which is that of a whole row, prints them smaller."""
     drawn = [
         # A month's fingerprint is drawn wider, so that it shrinks onto one page.
         {
             "caption": caption,
-            "svg": draw_svg(figure, max(_TEXT_WIDTH_PX // columns, figure["layout"]["height"] * 3 // 4)),
+            "svg": draw_svg(figure, max(width_px // columns, figure["layout"]["height"] * 3 // 4)),
         }
         for caption, figure in captioned
     ]

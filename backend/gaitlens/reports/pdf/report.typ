@@ -87,8 +87,8 @@
   figures: it => {
     if it.figures == () { return }
     if it.title != "" { heading(level: 2, it.title) }
-    grid(columns: (1fr,) * it.columns, row-gutter: 8pt, ..it.figures.map(each => block(breakable: false, {
-      if each.caption != "" { block(below: 3pt, text(8.5pt, weight: "bold", each.caption)) }
+    grid(columns: (1fr,) * it.columns, row-gutter: 8pt, column-gutter: 4pt, ..it.figures.map(each => block(breakable: false, {
+      if each.caption != "" { block(below: 3pt, text(if it.columns > 2 { 7.5pt } else { 8.5pt }, weight: "bold", each.caption)) }
       image(bytes(each.svg), format: "svg", width: 100%, alt: if each.caption == "" { it.note } else { each.caption })
     })))
     if it.note != "" { par(text(7.5pt, fill: muted, it.note)) }

@@ -1,7 +1,7 @@
 """The pages' Plotly figures as SVG. Plotly's own export needs a browser.
 
-Only what the reports use is drawn: lines, bands, markers and horizontal bars, on numeric axes. Any other kind of
-trace raises, so that a figure is never printed with a part left out.
+Only what the reports use is drawn: lines, bands, markers, labels and horizontal bars, on numeric or date axes. Any
+other kind of trace raises, so that a figure is never printed with a part left out.
 """
 
 import html
@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 from gaitlens.common import Json
 from gaitlens.reports.figures import theme
+from gaitlens.reports.pdf.date_axis import with_numbered_days
 
 _FONT_PX = 13
 _LETTER_PX = 0.56 * _FONT_PX
@@ -41,6 +42,8 @@ class _Plot:
 
 
 def draw_svg(figure: Json, width_px: int) -> str:
+    if figure["layout"]["xaxis"].get("type") == "date":
+        figure = with_numbered_days(figure)
     # An invisible trace is there to be pointed at.
     traces = [trace for trace in figure["data"] if trace.get("marker", {}).get("opacity") != 0]
     layout = figure["layout"]
@@ -49,7 +52,7 @@ def draw_svg(figure: Json, width_px: int) -> str:
     height_px = layout["height"]
     longest = max((len(line) for _, label in up.ticks for line in _lines(label)), default=0)
     left, right = 10 + _LETTER_PX * longest + (_LINE_PX if up.title else 0), width_px - 20
-    top, bottom = legend_px + 8, height_px - _LINE_PX * (2.4 if across.title else 1.4)
+    top, bottom = legend_px + max(8, layout["margin"]["t"] - 6), height_px - _LINE_PX * (2.4 if across.title else 1.4)
     plot = _Plot(across.onto(left, right), up.onto(bottom, top))
     parts = list(legend)
     for value, label in across.ticks:
@@ -61,6 +64,7 @@ def draw_svg(figure: Json, width_px: int) -> str:
     parts.append(_text((left + right) / 2, height_px - 10, across.title, "middle", theme.MUTED))
     title = _text(0, 0, up.title, "middle", theme.MUTED)
     parts.append(f'<g transform="translate(8 {(top + bottom) / 2}) rotate(-90)">{title}</g>')
+    parts += [_shape(shape, plot, across, up) for shape in layout.get("shapes", ())]
     for trace in traces:
         parts += _DRAWERS[trace["type"]](trace, plot)
     return (
@@ -85,7 +89,7 @@ def _axis(settings: Json, values: Sequence[float]) -> _Axis:
     if "tickvals" in settings:
         ticks = list(zip(settings["tickvals"], settings["ticktext"], strict=True))
     else:
-        ticks = [(value, f"{value:zg}".replace("-", "−")) for value in _round_values(min(start, end), max(start, end))]
+        ticks = [(value, f"{value:z,g}".replace("-", "−")) for value in _round_values(min(start, end), max(start, end))]
     return _Axis(start, end, ticks, settings["title"]["text"], settings.get("showgrid", True))
 
 
@@ -112,13 +116,31 @@ def _legend(traces: Sequence[Json], width_px: int) -> tuple[list[str], int]:
 
 def _scatter(trace: Json, plot: _Plot) -> Iterator[str]:
     points = [None if None in (x, y) else (plot.x(x), plot.y(y)) for x, y in zip(trace["x"], trace["y"], strict=True)]
-    if trace["mode"] == "markers":
-        yield from (_marker(*point, trace["marker"]) for point in points if point)
-        return
-    runs = (list(run) for is_drawn, run in itertools.groupby(points, bool) if is_drawn)
-    path = "".join("M" + "L".join(f"{point[0]} {point[1]}" for point in run if point) for run in runs)
-    fill, line = trace["fillcolor"] if trace.get("fill") == "toself" else "none", trace["line"]
-    yield f'<path d="{path}" fill="{fill}" stroke="{line.get("color", "none")}" stroke-width="{line["width"]}"/>'
+    modes = trace["mode"].split("+")
+    if "lines" in modes:
+        runs = (list(run) for is_drawn, run in itertools.groupby(points, bool) if is_drawn)
+        path = "".join("M" + "L".join(f"{point[0]} {point[1]}" for point in run if point) for run in runs)
+        fill, line = trace["fillcolor"] if trace.get("fill") == "toself" else "none", trace["line"]
+        yield f'<path d="{path}" fill="{fill}" stroke="{line.get("color", "none")}" stroke-width="{line["width"]}"/>'
+    for place, point in enumerate(points):
+        if point and "markers" in modes:
+            symbol = trace["marker"].get("symbol")
+            yield _marker(*point, trace["marker"] | {"symbol": symbol[place] if isinstance(symbol, list) else symbol})
+        if point and "text" in modes:
+            yield _text(point[0], point[1] - _FONT_PX, trace["text"][place], "middle")
+
+
+def _shape(shape: Json, plot: _Plot, across: _Axis, up: _Axis) -> str:
+    def ends(along: str, axis: _Axis) -> list[float]:
+        given = shape[f"{along}0"], shape[f"{along}1"]
+        on_paper = shape.get(f"{along}ref") == "paper"
+        return [axis.start + end * (axis.end - axis.start) if on_paper else end for end in given]
+
+    (x0, x1), (y0, y1) = map(plot.x, ends("x", across)), map(plot.y, ends("y", up))
+    if shape["type"] == "rect":
+        return _box(x0, y0, x1, y1, shape["fillcolor"])
+    dashes = "5 4" if shape["line"].get("dash") else "none"
+    return f'<g stroke-dasharray="{dashes}">{_rule(x0, y0, x1, y1, shape["line"]["color"])}</g>'
 
 
 def _bar_spans(trace: Json) -> list[tuple[float, float]]:
@@ -143,6 +165,8 @@ def _marker(x: float, y: float, marker: Json) -> str:
         return _rule(x, y - half, x, y + half, colour, marker["line"]["width"])
     if symbol == "square":
         return _box(x - half, y - half, x + half, y + half, colour)
+    if symbol == "circle-open":
+        return f'<circle cx="{x}" cy="{y}" r="{half}" fill="white" stroke="{colour}" stroke-width="1.5"/>'
     return f'<circle cx="{x}" cy="{y}" r="{half}" fill="{colour}"/>'
 
 

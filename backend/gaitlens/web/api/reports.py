@@ -14,6 +14,7 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.outcome_export import Export, export_of
+from gaitlens.clinic.questionnaires.service import of_visits
 from gaitlens.clinic.storage import Store
 from gaitlens.common import Json
 from gaitlens.reports.comparison.as_json import comparison_json
@@ -22,6 +23,7 @@ from gaitlens.reports.fhir import fhir_bundle
 from gaitlens.reports.pdf.comparison import comparison_pdf
 from gaitlens.reports.pdf.visit import visit_pdf
 from gaitlens.reports.spreadsheets import to_csv, to_xlsx
+from gaitlens.reports.trends import outcome_trends, score_trends
 from gaitlens.reports.visit_summary import visit_sentences
 from gaitlens.web.access import Db, Reader, ThisClinic
 from gaitlens.web.rendering import attachment
@@ -51,7 +53,7 @@ def get_comparison(comparison: Compared, user: Reader, db: Db) -> Json:
 @router.get("/patients/{patient_id}/comparison.pdf", response_class=Response)
 def get_comparison_pdf(comparison: Compared, user: Reader, db: Db) -> Response:
     _log(db, user, "export_pdf", comparison)
-    return _pdf(comparison_pdf(comparison), f"{comparison.patient.code}-comparison")
+    return _pdf(_comparison_pdf(db, comparison), f"{comparison.patient.code}-comparison")
 
 
 @router.get("/patients/{patient_id}/comparison.fhir.json", response_class=Response)
@@ -61,11 +63,12 @@ def get_comparison_fhir(comparison: Compared, user: Reader, db: Db) -> Response:
     conclusion = [
         summary.answer,
         *summary.sentences,
+        *summary.notes,
         *(each.message for each in comparison.mismatches),
         *(each.message for each in comparison.warnings if each.level == "serious"),
     ]
     visits = (comparison.before, comparison.after)
-    bundle = fhir_bundle(comparison.patient, visits, conclusion, comparison_pdf(comparison))
+    bundle = fhir_bundle(comparison.patient, visits, conclusion, _comparison_pdf(db, comparison))
     return _fhir(bundle, f"{comparison.patient.code}-comparison")
 
 
@@ -95,6 +98,12 @@ def get_all_outcomes(extension: Spreadsheet, user: Reader, db: Db) -> Response:
     """The same for every patient."""
     audit.record(db, user, f"outcomes.export_all_{extension}")
     return _spreadsheet(export_of(db, user), "outcomes", extension)
+
+
+def _comparison_pdf(db: Session, comparison: Comparison) -> bytes:
+    visits = find(db, Patient, comparison.patient.id).visits
+    filed = of_visits(db, [visit.id for visit in visits])
+    return comparison_pdf(comparison, outcome_trends(visits) | score_trends(visits, filed))
 
 
 def _log(db: Session, user: User, action: str, comparison: Comparison) -> None:

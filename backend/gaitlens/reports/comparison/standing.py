@@ -1,0 +1,53 @@
+"""Where the later visit leaves a patient against healthy people, in one sentence."""
+
+from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
+from gaitlens.change.compare import Comparison
+from gaitlens.change.repeats import distinct, repeats_of
+from gaitlens.common import Protocol
+from gaitlens.reference.healthy import Demographics, healthy_reference
+from gaitlens.reference.standing import Standing
+from gaitlens.reports.wording import within_sentence
+
+_SPOKEN_FOR_BY = ("walking_speed_mps", "cadence_spm")
+
+
+def standing_sentence(comparison: Comparison) -> str:
+    """From a clinic test where there is one, since only those have ranges."""
+    standings = {each: _standing(comparison, each) for each in PROTOCOL_LABELS if comparison.after.analysed(each)}
+    for key in _SPOKEN_FOR_BY:
+        for protocol, standing in standings.items():
+            if key in standing.z:
+                return _against_range(comparison, protocol, standing, key)
+    for standing in standings.values():
+        for key in ("steps_per_day", "walking_speed_mps"):
+            if guide := standing.reference.context.get(key):
+                value = describe(key).text(standing.outcomes[key]) + " a day" * (key == "steps_per_day")
+                guide = within_sentence(guide).rstrip(".")
+                return f"Daily life has no sound healthy range to hold {value} against ({guide})."
+    if any(standing.outcomes for standing in standings.values()):
+        return "There is no healthy reference for this patient's recording."
+    return "The later visit has no walk to hold against healthy people."
+
+
+def _standing(comparison: Comparison, protocol: Protocol) -> Standing:
+    recordings = distinct(comparison.after.analysed(protocol))
+    keys = {key for each in recordings for key in each.result["outcomes"]}
+    outcomes = {key: value for key in keys if (value := repeats_of(key, recordings).value) is not None}
+    person = Demographics(age_years=comparison.after.age_years, sex=comparison.patient.sex)
+    return Standing(healthy_reference(recordings[-1].conditions, outcomes, person), outcomes)
+
+
+def _against_range(comparison: Comparison, protocol: Protocol, standing: Standing, key: str) -> str:
+    outcome, usual = describe(key), standing.reference.ranges[key]
+    place = usual.place(standing.outcomes[key])
+    earlier = [
+        usual.place(each.before)
+        for each in comparison.outcomes
+        if (each.measure.protocol, each.measure.key) == (protocol, key) and each.before and not each.withheld
+    ]
+    when = "" if not earlier or earlier == [place] == ["within"] else "still " if earlier == [place] else "now "
+    rest = ", though other parts of the walk stand out" if place == "within" and standing.unusual else ""
+    return (
+        f"{outcome.label} is {when}{place} the usual range for {standing.reference.people} "
+        f"({outcome.number(usual.low)} to {outcome.text(usual.high)}){rest}."
+    )
