@@ -1,6 +1,7 @@
 import gzip
 import io
 import pickle
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -184,6 +185,11 @@ def test_a_bad_cell_is_named_by_line_column_and_value():
     assert "line 602, where column 'time_s' has 'six'" in found.message("damaged_blocks")
     error = refusal(w.table(f"time,{XYZ}", [f"t{row}" for row in range(800)], ACC_G))
     assert "Line 2, column 'time': 't0'" in error.message
+
+
+def test_a_table_whose_negative_numbers_cannot_be_read_is_refused_and_not_thinned():
+    content = re.sub(r"-([\d.]+)", r"(\1)", w.plain_csv(TIMES_S, ACC_G + np.array([0, -0.15, 0.5])))
+    assert "where column 'acc_y_g' has '(0." in refusal(content).message
 
 
 def test_a_first_row_without_its_time_or_a_value_is_reported():

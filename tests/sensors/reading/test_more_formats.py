@@ -39,6 +39,7 @@ def test_delsys_with_one_time_column():
     times_s, values = w.walk(4.05, TRIGNO_HZ)
     kinds = (("Acc", "g"), ("Gyro", "deg/sec"))
     names = [f"Trigno IM sensor 1: {kind} 1.{axis} (IM) [{unit}]" for kind, unit in kinds for axis in "XYZ"]
+    read(w.table(",".join([*names, "X [s]"]), values, times_s)).assert_is_the_walk(5e-4, gyroscope=True)
     found = read(workbook(Data=[["X [s]", *names], *np.column_stack([times_s, values]).tolist()]), rate_hz=100)
     found.assert_is_the_walk(5e-4, gyroscope=True)
     summary = found.summary

@@ -93,6 +93,12 @@ def test_a_zone_in_a_columns_name_is_believed(with_unix_time):
     assert (found.summary.start, found.summary.utc_offset_s) == ("2026-03-02T14:30:00", -18_000)
 
 
+def test_local_times_beside_unix_time_show_the_zone():
+    unix_ms = (w.START_S - 19_800) * 1000 + 10 * ROWS
+    summary = read(w.table("epoch,local time,x,y,z", unix_ms, w.clock(TIMES_S), ACC_G)).summary
+    assert (summary.start, summary.utc_offset_s) == ("2026-03-02T14:30:00", 19_800)
+
+
 def test_times_far_from_the_stated_rate_are_a_serious_warning_until_an_answer_settles_it():
     content = "Sample rate: 100 Hz\n" + w.plain_csv(2 * TIMES_S, ACC_G)
     unanswered = read(content).summary

@@ -118,7 +118,7 @@ def find_signal(names: Names, head: Head, sensor: str | None, placement: Placeme
     if quantity == "free":
         orientation = of_same_sensor("gravity")
         # Only Xsens is known to give free acceleration in the earth's frame, which its orientation undoes.
-        if not orientation and re.match(r"free_?acc", names.written[columns["free"][0]], re.IGNORECASE):
+        if not orientation and re.match(r"free[\W_]?acc", names.written[columns["free"][0]], re.IGNORECASE):
             orientation = of_same_sensor("quat", "wxyz") or of_same_sensor("euler")
         if not orientation:
             raise no_gravity()

@@ -135,7 +135,7 @@ def _first_near_miss(table: list[list[str]]) -> str:
         almost = [cell for cell in cells if re.match(r"\W{0,2}\d[^:]*$", cell)]
         if len(almost) >= 3 and (bad := [cell for cell in almost if parse_number(cell) is None]):
             return f" On line {line}, {bad[0][:30]!r} is not a plain number."
-    return ""
+    return " Its rows hold only two numbers." if sum(count_numbers(cells) == 2 for cells in table) > 10 else ""
 
 
 def _count_words(cells: list[str]) -> int:

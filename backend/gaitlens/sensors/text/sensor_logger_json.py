@@ -57,7 +57,7 @@ class _Table(Source):
 
 def is_sensor_logger_json(head: bytes) -> bool:
     text = head[:4096].decode(detect_encoding(head[:4096]), errors="replace")
-    return bool(re.match(r'\W*\{[^}]*"sensor"\s*:', text)) and ("seconds_elapsed" in text or '"Metadata"' in text)
+    return bool(re.match(r'(?s)\W*\{.*"sensor"\s*:', text)) and ("seconds_elapsed" in text or '"Metadata"' in text)
 
 
 def sensor_logger_tables(source: Source) -> list[Source]:
@@ -91,7 +91,7 @@ def _records(source: Source, reading: Reading) -> Iterator[Any]:
         raise corrupt_archive()
     if "}" in rest:
         raise _damaged()
-    reading.cut |= rest.strip() != "]"
+    reading.cut |= "]" not in rest or "{" in rest
 
 
 def _damaged() -> InputError:

@@ -1,6 +1,7 @@
 """Which column gives a table's time, and how it is written."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +45,8 @@ class TimeColumn:
 
 def own_time_index(names: Names, column: int) -> int | None:
     """Where each channel has times of its own, they stand to its left."""
-    return max((at for at in names.indices("time") if at < column), default=None)
+    times = names.indices("time")
+    return times[0] if len(times) == 1 else max((at for at in times if at < column), default=None)
 
 
 def find_time_column(names: Names, head: Head, order: DateOrder | None, preview: Preview) -> TimeColumn | None:
@@ -67,7 +69,7 @@ def find_time_column(names: Names, head: Head, order: DateOrder | None, preview:
     at = max(candidates, key=merit)
     cells, name = head.column(at), names.written[at]
     if _is_numeric(cells):
-        return TimeColumn(at, name, names.meanings[at].unit, utc_offset_s=_stated_offset_s(names, head, candidates))
+        return TimeColumn(at, name, names.meanings[at].unit, utc_offset_s=_stated_offset_s(names, head, at, candidates))
     if not _holds_clock_times(cells):
         row, cell = next((row, cell) for row, cell in enumerate(cells) if not _holds_clock_times([cell]))
         raise InputError(
@@ -105,17 +107,23 @@ def resolve_date_order(dates: list[str], order: DateOrder | None, preview: Previ
     return order or "dmy"
 
 
-def _stated_offset_s(names: Names, head: Head, columns: list[int]) -> int | None:
+def _stated_offset_s(names: Names, head: Head, unix_column: int, columns: list[int]) -> int | None:
+    """What the other time columns say of the zone, or show by running whole quarters of an hour ahead."""
+    unix_time = parse_number(head.column(unix_column)[0], head.decimal) or 0.0
     for at in columns:
         moment = parse_moment(head.column(at)[0], "dmy")
-        for offset_s in (moment.utc_offset_s if moment else None, _offset_in_name_s(names.written[at])):
-            if offset_s:
+        if offset_s := (moment and moment.utc_offset_s) or _offset_in_name_s(names.written[at]):
+            return offset_s
+        for per_second in (1, 1e3, 1e6, 1e9) if moment and moment.day else ():
+            ahead_s = stamp_s(head.column(at)[0], "dmy", None) - unix_time / per_second
+            if abs(ahead_s) < 15 * 3600 and abs(ahead_s - (offset_s := round(ahead_s / 900) * 900)) < 2:
                 return offset_s
     return None
 
 
 def _offset_in_name_s(name: str) -> int | None:
     """From such as "timestamp (-0500)"."""
+    name = unicodedata.normalize("NFKC", name)
     found = re.search(r"[(\[]((?:UTC|GMT)? ?[+-][\d:]+|UTC|GMT)[)\]]", name, re.IGNORECASE)
     return parse_utc_offset(found[1]) if found else None
 

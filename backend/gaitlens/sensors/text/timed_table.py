@@ -26,6 +26,7 @@ from gaitlens.tables.table import normalise_header
 _PROBE_ROWS = 2000
 _MOST_LEADING_ROWS = 3 * 86_400 * 100
 _MOST_SENSORS = 20
+_FEW_DAMAGED_ROWS = 10
 
 
 class NamedTable:
@@ -133,6 +134,11 @@ class TimedTable:
             rows += len(batch)
             if measured >= _PROBE_ROWS or rows > _MOST_LEADING_ROWS:
                 break
+        if measured and findings.damaged_blocks > max(measured / 2, _FEW_DAMAGED_ROWS):
+            # What is left would be no fair sample, as when every negative number is written in brackets.
+            raise InputError(
+                "damaged_file", f"Many rows cannot be read, starting at {findings.first_damage}. Export the file again."
+            )
         if not measured:
             problem = "The file holds no samples but blanks and zeros."
             if findings.first_damage:
@@ -147,8 +153,9 @@ def _time_column(
     head, names = table.head, table.names
     if table.maker.time_per_channel and not options.columns:
         at = own_time_index(names, first_column)
-        return None if at is None else TimeColumn(at, names.written[at], "s"), ()
-    time = find_time_column(names, head, options.date_order or table.maker.date_order, table.preview)
+        time = None if at is None else TimeColumn(at, names.written[at], "s")
+    else:
+        time = find_time_column(names, head, options.date_order or table.maker.date_order, table.preview)
     rising = None if time and not time.is_counter else find_rising_column(names, head)
     if rising and not options.columns and (as_time := rising.as_time(rate_hz)):
         return as_time, ()
