@@ -1,63 +1,19 @@
 """What each release stored must open whole, on both stacks, and give the answers that it gave then."""
 
 import hashlib
-import json
-import zipfile
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
-from fastapi.testclient import TestClient
 
-from gaitlens.clinic import backup
 from gaitlens.clinic.cascade import file_keys
-from gaitlens.clinic.config import Config
-from gaitlens.clinic.core import Clinic, open_clinic
 from gaitlens.clinic.orm import METADATA
 from gaitlens.clinic.orm.patients import Recording
 from gaitlens.clinic.recordings.results import load_result, load_settings
 from gaitlens.jobs.runner import run_waiting_jobs
 from gaitlens.version import __version__
-from gaitlens.web.app import create_app
-from tests.service.fixtures import PASSWORD
 from tests.service.records import ok
-
-RELEASES = sorted(Path(__file__).with_name("releases").iterdir())
-
-
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request, tmp_path):
-    with zipfile.ZipFile(request.param / "simulated-clinic.zip") as archive:
-        archive.extractall(tmp_path / "release")
-    return request.param
-
-
-@pytest.fixture
-def answers(release, tmp_path):
-    return json.loads((tmp_path / "release" / "answers.json").read_text())
-
-
-@pytest.fixture
-def reopened(release, stack, request, tmp_path):
-    """In place, as an upgrade opens it, or moved to PostgreSQL and S3."""
-    folder = tmp_path / "release" / "data"
-    if stack == "laptop":
-        clinic = open_clinic(Config(data_dir=folder, demo=True, reserve_mb=1))
-    else:
-        clinic = Clinic(request.getfixturevalue("config").model_copy(update={"demo": True}))
-        assert backup.restore(folder, clinic).lost_files == []
-    with closing(clinic):
-        yield clinic
-
-
-@pytest.fixture
-def client(reopened):
-    client = TestClient(create_app(reopened))
-    session = ok(client.post("/api/v1/session", json={"name": "admin", "password": PASSWORD}))
-    client.headers["X-CSRF-Token"] = session["csrf_token"]
-    return client
 
 
 def differences(then, now, path=""):
@@ -80,7 +36,7 @@ def differences(then, now, path=""):
 
 
 def test_this_release_has_left_its_data():
-    assert __version__ in [folder.name for folder in RELEASES]
+    assert (Path(__file__).with_name("releases") / __version__).is_dir()
 
 
 @pytest.mark.both_stacks

@@ -6,6 +6,7 @@ from gaitlens.clinic.activity_models.service import FIT_ACTIVITY
 from gaitlens.clinic.cascade import DISCARD_FILES, DISCARD_ORPHANS
 from gaitlens.clinic.cohorts.service import CUTOFF_STUDY
 from gaitlens.clinic.orm.imports import IMPORT
+from gaitlens.clinic.orm.jobs import RECOMPUTE
 from gaitlens.clinic.orm.models import EXPLAIN, TRAIN
 from gaitlens.clinic.orm.patients import ANALYSIS
 from gaitlens.jobs.running_job import RunningJob
@@ -19,5 +20,6 @@ HANDLERS: dict[str, Callable[[RunningJob], None]] = {
     EXPLAIN: models.explain_recordings,
     FIT_ACTIVITY: studies.fit_activity,
     IMPORT: imports.import_table,
+    RECOMPUTE: analysis.recompute_recording,
     TRAIN: models.train_model,
 }

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import now
-from gaitlens.clinic.orm.jobs import LANES, Job
+from gaitlens.clinic.orm.jobs import LANES, RECOMPUTE, Job
 
 
 class Metrics:
@@ -34,7 +34,8 @@ class Metrics:
     def text(self, clinic: Clinic, db: Session) -> bytes:
         for lane in LANES:
             for status in ("queued", "running", "failed"):
-                jobs = sa.select(sa.func.count(), sa.func.min(Job.created_at)).filter_by(lane=lane, status=status)
+                since = sa.case((Job.kind != RECOMPUTE, Job.created_at))  # Those are meant to wait.
+                jobs = sa.select(sa.func.count(), sa.func.min(since)).where(Job.lane == lane, Job.status == status)
                 count, oldest = db.execute(jobs).one()
                 self._jobs.labels(lane, status).set(count)
                 if status == "queued":

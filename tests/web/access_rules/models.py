@@ -12,6 +12,7 @@ RULES = {
     "POST /api/v1/models/import": "clinician",
     "GET /api/v1/models/{model_id}": "reader",
     "GET /api/v1/models/{model_id}/export": "clinician",
+    "POST /api/v1/models/{model_id}/retrain": "clinician",
     "POST /api/v1/models/{model_id}/activate": "clinician",
     "POST /api/v1/models/{model_id}/deactivate": "clinician",
     "DELETE /api/v1/models/{model_id}": "clinician",

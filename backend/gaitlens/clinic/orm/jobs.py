@@ -13,6 +13,8 @@ Status = Literal["queued", "running", "done", "failed"]
 Lane = Literal["quick", "long"]
 """Each lane has its own workers, so that a walk test never waits behind a week or a training run."""
 LANES: tuple[Lane, ...] = ("quick", "long")
+RECOMPUTE = "recompute"
+"""The kind of job that comes by the thousand after an upgrade, and so waits for all others."""
 
 
 class Job(Base):

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.database import now
 from gaitlens.clinic.errors import Conflict
-from gaitlens.clinic.orm.jobs import Job, Lane
+from gaitlens.clinic.orm.jobs import RECOMPUTE, Job, Lane
 from gaitlens.common import Json
 
 MOST_ATTEMPTS = 3
@@ -46,7 +46,8 @@ def unfinished(db: Session, most: int) -> list[Job]:
 
 def waiting(lane: Lane) -> sa.Select:
     """The ids of the jobs that a worker may take, oldest first: queued, or left by a worker that fell silent."""
-    return sa.select(Job.id).where(_is_free(lane)).order_by(Job.id)
+    recomputing = Job.kind == RECOMPUTE  # Last, and of those the one that was asked for most recently.
+    return sa.select(Job.id).where(_is_free(lane)).order_by(recomputing, sa.case((recomputing, -Job.id), else_=Job.id))
 
 
 def _is_free(lane: Lane) -> sa.ColumnElement[bool]:

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from gaitlens.analysis.result import Events, Result
 from gaitlens.analysis.settings import Settings
 from gaitlens.clinic.errors import Conflict
+from gaitlens.clinic.orm.jobs import Lane
 from gaitlens.clinic.orm.models import EXPLAIN, Model
 from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult
 from gaitlens.clinic.queue.service import enqueue
@@ -72,14 +73,14 @@ def _plain_number(value: Any) -> Any:
     return value.item()
 
 
-def store_result(db: Session, recording: Recording, row: StoredResult, result: Result) -> None:
+def store_result(db: Session, recording: Recording, row: StoredResult, explain_in: Lane = "quick") -> None:
     db.execute(sa.delete(StoredResult).filter_by(recording_id=recording.id))
     row.recording_id = recording.id
     db.add(row)
     db.flush()
     db.expire(recording, ["result", "job"])
     if db.scalar(sa.select(sa.exists().where(Model.activated_at.is_not(None), Model.protocol == recording.protocol))):
-        enqueue(db, EXPLAIN, {"recording_id": recording.id}, lane="quick")  # Ahead of its first reader.
+        enqueue(db, EXPLAIN, {"recording_id": recording.id}, lane=explain_in)  # Ahead of its first reader.
 
 
 def result_json(recording: Recording, *, events: bool | None = None, quoting_file: bool = False) -> Json:

@@ -15,7 +15,7 @@ from gaitlens.clinic.config import MEGABYTE
 from gaitlens.clinic.database import find, lock
 from gaitlens.clinic.errors import Conflict, EditConflict, FieldError
 from gaitlens.clinic.orm.accounts import User
-from gaitlens.clinic.orm.jobs import Job
+from gaitlens.clinic.orm.jobs import RECOMPUTE, Job, Lane
 from gaitlens.clinic.orm.patients import (
     ANALYSIS,
     Patient,
@@ -92,13 +92,18 @@ def finish_with_result(
 ) -> None:
     """Store a result that was computed elsewhere, in place of the queued analysis."""
     db.execute(sa.update(Job).filter_by(recording_id=recording.id, kind=ANALYSIS).values(queue.ended()))
-    store_result(db, recording, to_row(result, settings, preview_key), result)
+    store_result(db, recording, to_row(result, settings, preview_key))
 
 
 def rerun(db: Session, user: User | None, recording: Recording) -> None:
-    """Analyse again with today's algorithm and patient record. The audit log keeps the outcomes that are replaced."""
-    _log(db, user, "recording.rerun", recording, _replaced(recording))
+    """Analyse again with today's algorithm and patient record."""
+    log_rerun(db, user, recording)
     _queue_analysis(db, recording)
+
+
+def log_rerun(db: Session, user: User | None, recording: Recording) -> None:
+    """The audit log keeps the outcomes that are replaced."""
+    _log(db, user, "recording.rerun", recording, _replaced(recording))
 
 
 def edit_recording(db: Session, user: User | None, recording: Recording, edit: RecordingEdit) -> None:
@@ -184,13 +189,17 @@ def _queue_analysis(db: Session, recording: Recording, payload: Json | None = No
     """Replacing the job takes the lease from a worker that is busy with the earlier settings."""
     lock(db.connection(), f"recording {recording.id}")
     db.flush()
-    db.execute(sa.delete(Job).filter_by(recording_id=recording.id, kind=ANALYSIS))
+    db.execute(sa.delete(Job).where(Job.recording_id == recording.id, Job.kind.in_([ANALYSIS, RECOMPUTE])))
     for result_id in db.scalars(sa.select(StoredResult.id).filter_by(recording_id=recording.id)).all():
         delete_with_files(db, StoredResult, result_id)
     db.expire(recording, ["files", "job", "result"])
-    is_quick = recording.protocol != "daily-life" and sum(f.size_bytes for f in recording.files) < LARGEST_QUICK_BYTES
-    queue.enqueue(db, ANALYSIS, payload, lane="quick" if is_quick else "long", recording_id=recording.id)
+    queue.enqueue(db, ANALYSIS, payload, lane=lane_of(recording), recording_id=recording.id)
     db.expire(recording, ["job"])
+
+
+def lane_of(recording: Recording) -> Lane:
+    is_small = sum(file.size_bytes for file in recording.files) < LARGEST_QUICK_BYTES
+    return "quick" if is_small and recording.protocol != "daily-life" else "long"
 
 
 def _replaced(recording: Recording) -> Json:

@@ -1,9 +1,11 @@
 """Analyses a recording and stores its result."""
 
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+
+from sqlalchemy.orm import Session
 
 from gaitlens.analysis import protocols
 from gaitlens.analysis.result import Result
@@ -11,9 +13,11 @@ from gaitlens.analysis.settings import Settings
 from gaitlens.clinic.cascade import storing_files
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import StorageFull, Unavailable
-from gaitlens.clinic.orm.patients import Recording
+from gaitlens.clinic.models.training_patients import remember_for_imported_models
+from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.recordings import answers
 from gaitlens.clinic.recordings.preview import PreviewWriter
+from gaitlens.clinic.recordings.recompute import replace_result, settings_to_recompute
 from gaitlens.clinic.recordings.results import settings_for, store_result, to_row
 from gaitlens.clinic.recordings.schemas import AnalysisOptions
 from gaitlens.clinic.storage import StagedFile
@@ -22,22 +26,46 @@ from gaitlens.jobs.running_job import RunningJob
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.recording import AmbiguousInput, Question
 
+_RECALLED = "remembered_answer"
+
 
 def analyze_recording(job: RunningJob) -> None:
-    store = job.clinic.store
     with job.clinic.session() as db:
         recording = find(db, Recording, job.row.recording_id or 0)
         settings = settings_for(db, recording)
+    with _analysed(job, recording, settings) as (db, row):
+        for answer in job.payload.get("remember", []):
+            answers.remember(db, recording.id, **answer)
+        store_result(db, find(db, Recording, recording.id), row)
+
+
+def recompute_recording(job: RunningJob) -> None:
+    with job.clinic.session() as db:
+        recording = find(db, Recording, job.row.recording_id or 0)
+        if recording.result is None:
+            return  # It is being analysed anyway.
+        settings = settings_to_recompute(db, recording)
+        recalled = [Notice(**each) for each in recording.result.body["warnings"] if each["code"] == _RECALLED]
+        remember_for_imported_models(db, recording)
+    with _analysed(job, recording, settings, recalled) as (db, row):
+        replace_result(db, find(db, Recording, recording.id), row)
+
+
+@contextmanager
+def _analysed(
+    job: RunningJob, recording: Recording, settings: Settings, recalled: Sequence[Notice] = ()
+) -> Iterator[tuple[Session, StoredResult]]:
+    """The new result, within the transaction that finishes the job."""
     with ExitStack() as open_files:
-        paths = {file.side: open_files.enter_context(store.local_path(file.key)) for file in recording.files}
+        paths = {file.side: open_files.enter_context(job.clinic.store.local_path(file.key)) for file in recording.files}
         files = paths.get(None) or {side: path for side, path in paths.items() if side}
         result, settings, preview = _analyze(job, recording.protocol, files, settings, open_files)
-        row = to_row(result, settings, preview.key if preview else None)
+        row = to_row(
+            replace(result, warnings=[*result.warnings, *recalled]), settings, preview.key if preview else None
+        )
         with storing_files(job.clinic, [preview] if preview else []) as hold, job.finishing() as db:
             hold(db)
-            for answer in job.payload.get("remember", []):
-                answers.remember(db, recording.id, **answer)
-            store_result(db, find(db, Recording, recording.id), row, result)
+            yield db, row
 
 
 def _analyze(
@@ -82,4 +110,4 @@ def _recalled(question: Question, answer: str) -> Notice:
         shown = f"number {list(question.choices).index(answer) + 1} of {len(question.choices)}"
     message = f"The file leaves this open: “{question.text}” The answer given for an earlier file was used: {shown}."
     # Nothing in the file can show a remembered rate to be wrong, and every time and speed scales with it.
-    return Notice("remembered_answer", message, "caution" if question.option in ("rate_hz", "time_unit") else "info")
+    return Notice(_RECALLED, message, "caution" if question.option in ("rate_hz", "time_unit") else "info")

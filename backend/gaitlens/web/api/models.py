@@ -7,6 +7,7 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.models import service
 from gaitlens.clinic.models.explanations import explanations_of
+from gaitlens.clinic.models.retraining import retrain
 from gaitlens.clinic.models.schemas import ModelDetail, ModelExplanation, ModelView, NewModel
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Recording
@@ -62,6 +63,12 @@ def export_model(model_id: int, user: Clinician, db: Db, clinic: ThisClinic) -> 
     content = service.export_model(db, clinic, user, model)
     name = f"{'SIMULATED ' * model.simulated}{model.name}{SUFFIX}"
     return Response(content, media_type="application/octet-stream", headers=attachment(name))
+
+
+@router.post("/models/{model_id}/retrain", status_code=202)
+def retrain_model(model_id: int, user: Clinician, db: Db) -> ModelView:
+    """A new model, asked for as this one was. 409 if it was imported, or while earlier results await recomputing."""
+    return ModelView.model_validate(retrain(db, user, find(db, Model, model_id)))
 
 
 @router.post("/models/{model_id}/activate")

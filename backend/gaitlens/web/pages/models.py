@@ -10,8 +10,10 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import NotFound
 from gaitlens.clinic.models import service, training_set
 from gaitlens.clinic.models.files import card_of
+from gaitlens.clinic.models.retraining import retraining_of
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Patient
+from gaitlens.clinic.recordings.recompute import recompute_view
 from gaitlens.learning.inputs.cases import FEWEST_FOR_SCORE, FEWEST_PER_GROUP
 from gaitlens.learning.network_options import OPTIONS
 from gaitlens.learning.recipes import CLASSIFIERS, MODEL_LABELS, NETWORKS, RECIPES, REGRESSORS
@@ -23,10 +25,20 @@ router = APIRouter()
 
 
 @router.get("/models")
-def models_page(request: Request, _user: Reader, db: Db) -> HTMLResponse:
+def models_page(request: Request, user: Reader, db: Db) -> HTMLResponse:
     models = service.list_models(db)
     cards = {model.id: card_of(model) for model in models if model.status == "done"}
-    return render(request, "models/list.html", models=models, cards=cards, verdict=verdict, recipes=RECIPES.values())
+    retrainings = {model.id: retraining_of(db, model, cards[model.id]) for model in models if model.id in cards}
+    return render(
+        request,
+        "models/list.html",
+        models=models,
+        cards=cards,
+        verdict=verdict,
+        recipes=RECIPES.values(),
+        retrainings={key: each for key, each in retrainings.items() if each},
+        recompute=recompute_view(db, user),
+    )
 
 
 @router.get("/models/new")
@@ -73,4 +85,6 @@ def card_page(request: Request, model_id: int, user: Reader, db: Db) -> HTMLResp
     rival = next(
         (other for other in service.list_models(db) if other.active and other.question == model.question), None
     )
-    return render(request, "models/card.html", model=model, rival=rival, **card_context(card_of(model)))
+    card = card_of(model)
+    upkeep = {"retraining": retraining_of(db, model, card), "recompute": recompute_view(db, user)}
+    return render(request, "models/card.html", model=model, rival=rival, **upkeep, **card_context(card))

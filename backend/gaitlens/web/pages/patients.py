@@ -13,6 +13,7 @@ from gaitlens.clinic.patients.doubts import doubtful_records
 from gaitlens.clinic.patients.listing import count_unfinished, list_patients
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires.service import of_visits
+from gaitlens.clinic.recordings.recompute import recompute_view
 from gaitlens.clinic.visits.service import list_visits
 from gaitlens.reports.figures.trends import trend_figure
 from gaitlens.reports.recording.summary import walking_text
@@ -29,8 +30,12 @@ router = APIRouter()
 def patients_page(request: Request, user: Reader, db: Db, search: str = "", page: int = 1) -> HTMLResponse:
     audit.record(db, user, "patient.list")
     listing = list_patients(db, user, search, page)
-    unfinished, doubtful = count_unfinished(db), doubtful_records(db)
-    return render(request, "patients.html", listing=listing, search=search, unfinished=unfinished, doubtful=doubtful)
+    to_do = {
+        "unfinished": count_unfinished(db),
+        "doubtful": doubtful_records(db),
+        "recompute": recompute_view(db, user),
+    }
+    return render(request, "patients.html", listing=listing, search=search, **to_do)
 
 
 @router.get("/patients/{patient_id}")
@@ -60,6 +65,7 @@ def patient_page(patient_id: int, request: Request, user: Reader, db: Db, trend:
         chosen_trend=trend,
         trend_figures=[(each, trend_figure(each, surgery_dates)) for each in shown],
         walking_text=walking_text,
+        recompute=recompute_view(db, user, patient),
         today=dt.date.today(),
         **questionnaires_context(filed),
     )
