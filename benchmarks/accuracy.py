@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import agreement, shank_constants, trunk_constants
+from benchmarks import agreement, shank_constants
 from benchmarks.reference_sets import SHARED, Run, load_scorer, run_set
 from gaitlens.analysis.catalogue import describe
 from gaitlens.analysis.result import ALGORITHM_VERSION
-from gaitlens.gait.trunk.step_length import FITTED
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/accuracy.md"
 TEMPLATE = Path(__file__).with_name("accuracy_page.md")
@@ -120,12 +119,11 @@ def agreement_row(label: str, pairs: agreement.Pairs, decimals: int) -> list[obj
     return [label, len(pairs), bias_text, f"{low} to {high}"]
 
 
-def agreement_section(runs: dict[str, Run], scorer: ModuleType, corridor_speeds: agreement.Pairs) -> str:
+def agreement_section(runs: dict[str, Run], scorer: ModuleType) -> str:
     rows = [
         agreement_row(f"{SET_NAMES[folder]}: speed, m/s", agreement.speed_pairs(runs[folder], scorer), 3)
         for folder in (TREADMILL, TASKS, SHANK)
     ]
-    rows.append(agreement_row("Corridor: the model's speed against the course's, m/s", corridor_speeds, 3))
     rows += [
         agreement_row(f"{SET_NAMES[folder]}: stride time, ms", agreement.stride_time_pairs(runs[folder]), 1)
         for folder in (TREADMILL, SHANK, INSOLES)
@@ -148,20 +146,14 @@ def outcomes_section(corridor: Run) -> str:
     return table(("Outcome", "Mean by the foot sensors", "Bias", "95% limits of agreement", "Correlation"), rows)
 
 
-def constants_section(runs: dict[str, Run], scorer: ModuleType, trials: list[trunk_constants.Trial]) -> str:
-    shipped = np.array([trial.speeds_mps(FITTED) for trial in trials])
-    held_out = np.array(trunk_constants.held_out_speeds_mps(trials))
+def constants_section(runs: dict[str, Run], scorer: ModuleType) -> str:
     rows = []
-    for folder in (TREADMILL, CORRIDOR, TASKS):
-        own = np.array([trial.folder == folder for trial in trials])
-        errors = (f"{np.abs(np.subtract(*speeds[own].T)).mean():.3f}" for speeds in (shipped, held_out))
-        rows.append(["Step length (3)", f"{SET_NAMES[folder]}: speed error, m/s", *errors])
     for constants, kind, words in (
         ("Heel strike (1)", "heel_strikes", "heel-strike"),
         ("Toe-off (2)", "toe_offs", "toe-off"),
     ):
         as_shipped = np.abs(np.subtract(*np.array(agreement.event_pairs(runs[CORRIDOR], scorer, kind)).T)).mean()
-        left_out = trunk_constants.held_out_timing_ms(runs[CORRIDOR], scorer, kind)
+        left_out = agreement.held_out_timing_ms(runs[CORRIDOR], scorer, kind)
         rows.append([constants, f"Corridor: {words} timing, ms", f"{as_shipped:.1f}", f"{left_out:.1f}"])
     shank = shank_constants.errors_mps(runs[SHANK].folder)
     errors = (f"{np.mean(shank[name]):.3f}" for name in ("As shipped", "Leave one person out"))
@@ -178,16 +170,12 @@ def write_page(shared: Path) -> str:
     del scores_alone[SHANK]["speed_error_mps"]
     scores_alone[WAIST] = scores[WAIST]
 
-    trials = trunk_constants.speed_trials(runs[TREADMILL], runs[CORRIDOR], runs[TASKS])
-    corridor_speeds = [trial.speeds_mps(FITTED) for trial in trials if trial.folder == CORRIDOR]
     return TEMPLATE.read_text(encoding="utf-8").format(
         version=ALGORITHM_VERSION,
         **score_sections(scores, scores_alone),
-        agreement=agreement_section(runs, scorer, corridor_speeds),
+        agreement=agreement_section(runs, scorer),
         outcomes=outcomes_section(runs[CORRIDOR]),
-        constants=constants_section(runs, scorer, trials),
-        shipped=", ".join(f"{value:.2f}" for value in FITTED),
-        refitted=", ".join(f"{value:.2f}" for value in trunk_constants.fit_pendulum(trials)),
+        constants=constants_section(runs, scorer),
     )
 
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import numpy as np
 
-from benchmarks.reference_sets import Run
+from benchmarks.reference_sets import Run, person_of
 from gaitlens.common import SIDES, Json
 from gaitlens.gait.strides import asymmetry_pct
 
@@ -39,6 +39,22 @@ def event_pairs(run: Run, scorer: ModuleType, kind: str) -> Pairs:
         matches = scorer.pair_up(truth, found)
         pairs += [(1e3 * found[j], 1e3 * truth[i]) for i, j in matches if scorer.within(truth[i], case["steady_s"])]
     return pairs
+
+
+def held_out_timing_ms(corridor: Run, scorer: ModuleType, kind: str) -> float:
+    """The mean timing error when each person's events are shifted by the median error of everyone else.
+
+    The fitted timing constants all act as such a shift.
+    """
+    errors_ms = {}
+    for person in {person_of(case) for case in corridor.cases}:
+        own = corridor.only([person_of(case) == person for case in corridor.cases])
+        errors_ms[person] = np.subtract(*np.array(event_pairs(own, scorer, kind)).T)
+    held_out = [
+        own - np.median(np.concatenate([errors for other, errors in errors_ms.items() if other != person]))
+        for person, own in errors_ms.items()
+    ]
+    return float(np.abs(np.concatenate(held_out)).mean())
 
 
 def outcome_pairs(run: Run) -> dict[str, Pairs]:

@@ -38,12 +38,16 @@ def load_scorer(shared: Path) -> ModuleType:
     return scorer
 
 
+def cases_of(folder: Path) -> list[Json]:
+    return json.loads((folder / "cases.json").read_text())
+
+
 def settings_of(case: Json) -> Settings:
     return Settings(**{name.replace("-", "_"): value for name, value in case["options"].items()})
 
 
 def run_set(folder: Path, *, gyroscope: bool = True) -> Run:
-    cases = json.loads((folder / "cases.json").read_text())
+    cases = cases_of(folder)
     with tempfile.TemporaryDirectory() as scratch:
 
         def source(name: str) -> Path:
@@ -60,5 +64,5 @@ def run_set(folder: Path, *, gyroscope: bool = True) -> Run:
 
 
 def person_of(case: Json) -> str:
-    """Corridor files are named walkPERSON-TRIAL; the other sets have one file a person."""
-    return case["file"].split("-")[0]
+    """Corridor files are named walkPERSON-TRIAL; other sets that name no person have one file for each."""
+    return case.get("person") or case["file"].split("-")[0]

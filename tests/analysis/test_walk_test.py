@@ -115,7 +115,7 @@ def test_a_limp_shows_on_its_side_and_not_as_variability(run, side):
     assert outcomes[f"{side}_step_time_s"] > outcomes[f"{other}_step_time_s"]
     assert outcomes[f"{side}_stance_time_s"] < outcomes[f"{other}_stance_time_s"]
     assert outcomes["step_time_cv_pct"] < 4
-    assert "limp" in result.uncertain["walking_speed_mps"]
+    assert outcomes["walking_speed_mps"] == pytest.approx(0.8, rel=0.05)
 
 
 @pytest.mark.parametrize("variability", [0.01, 0.04])
@@ -156,8 +156,8 @@ def test_a_walk_too_short_for_a_steady_pace_is_marked(run):
 
 def test_the_course_overrules_the_model_and_a_trim_does_not_move_its_ends(run):
     walk = simulate_trunk_walk(Walker(), course_m=10, lengths=2)
-    bouncier = replace(walk, acc_g=(walk.acc_g - [1, 0, 0]) * 1.35 + [1, 0, 0])
-    assert run(bouncier).outcomes["walking_speed_mps"] > 1.15 * walk.speed_mps
+    bouncier = replace(walk, acc_g=(walk.acc_g - [1, 0, 0]) * [1.6, 1, 1] + [1, 0, 0])
+    assert run(bouncier, gyroscope=False).outcomes["walking_speed_mps"] > 1.15 * walk.speed_mps
     for keep_s in (None, (5, 16)):
         result = run(bouncier, course_m=10, keep_s=keep_s)
         assert result.outcomes["walking_speed_mps"] == pytest.approx(walk.speed_mps, rel=0.03)
@@ -208,7 +208,7 @@ def test_no_step_is_found_or_timed_in_a_gap(file, lost):
     assert result.outcomes["stride_time_cv_pct"] < 2.6
 
 
-def test_samples_lost_without_a_trace_are_suspected(run):
+def test_a_change_of_pace_is_not_passed_off_as_variability(run):
     kept = np.flatnonzero((np.arange(len(WALK.acc_g)) < 3000) | (np.arange(len(WALK.acc_g)) % 5 > 0))
     result = run(replace(WALK, acc_g=WALK.acc_g[kept], gyr_dps=WALK.gyr_dps[kept]))
     assert codes(result) == ["uneven_pace"]

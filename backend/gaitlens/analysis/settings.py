@@ -29,6 +29,8 @@ class Settings:
     """A clinician's word that the sensor was on the hip or lower back, whatever the signal suggests."""
     course_m: float | None = None
     """One length of the walking course."""
+    lengths: float | None = None
+    """How many lengths of it were walked in all, if the clinician counted."""
     affected_side: Side | None = None
     keep_s: Span | None = None
     """Trims a clinic test to this span."""
@@ -55,6 +57,10 @@ class Settings:
             )
         if self.course_m is not None and not 2 <= self.course_m <= 1000:
             raise InputError("invalid_course", "Give one length of the course in metres, from 2 to 1,000.")
+        if self.lengths is not None and (self.course_m is None or not 0.5 <= self.lengths <= 1000):
+            raise InputError(
+                "invalid_lengths", "Give the number of lengths, from 0.5 to 1,000, with the course's length."
+            )
         for start_s, end_s in (*self.exclude_s, *([self.keep_s] if self.keep_s else [])):
             if not start_s < end_s:
                 raise InputError("invalid_stretch", "Give a stretch as a start and a later end, in seconds.")

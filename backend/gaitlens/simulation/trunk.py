@@ -123,19 +123,23 @@ def simulate_trunk_walk(
     size = np.interp(steps, np.arange(count) + 0.5, effort * jitter[1]) * moving
     double_support = float(np.clip(0.36 - 0.11 * walker.speed_mps, 0.12, 0.36))
     acc, gyr = _body_motion(walker, steps, landings, step_s, double_support)
-    acc *= size[:, None] ** [2, 0.5, 1]
+    acc *= size[:, None] ** [2.36, 0.5, 1]
     gyr *= size[:, None]
     irregularity = (0.08 + 0.6 * (1 - walker.smoothness)) * (1 - 0.8 * walker.guarding)
     acc += _irregular_motion(rng, len(time_s), rate_hz) * irregularity * size[:, None] * step_m
 
     turning = np.diff(np.pad(in_turn, 1))
     turns_s = [(float(a), float(b)) for a, b in zip(strikes_s[turning > 0], strikes_s[turning < 0], strict=True)]
+    # Slowing into a turn and rounding it are real accelerations, which reverse the trunk's velocity.
+    straight_mps = step_m * jitter[1][effort == 1].sum() / times_s[effort == 1].sum()
+    ahead_mps = straight_mps * np.interp(steps, np.arange(count) + 0.5, np.where(in_turn, effort, 1))
+    acc[:, 2] += np.gradient(ahead_mps) * rate_hz
     for start_s, end_s in turns_s:
         inside = slice(round(start_s * rate_hz), round(end_s * rate_hz))
         bell = 1 - np.cos(2 * np.pi * (time_s[inside] - start_s) / (end_s - start_s))
         yaw_rad_s = bell * np.pi / (end_s - start_s)
         gyr[inside, 0] += np.degrees(yaw_rad_s)
-        acc[inside, 1] -= yaw_rad_s * walker.speed_mps * 0.25
+        acc[inside, 1] -= yaw_rad_s * ahead_mps[inside]
 
     acc_g = acc / GRAVITY_MPS2 + [1, 0, 0] + rng.normal(0, 0.003, acc.shape)
     gyr += rng.normal(0, 0.3, gyr.shape)
@@ -149,7 +153,7 @@ def simulate_trunk_walk(
         toe_offs_s=strikes_s + double_support * step_s,
         turns_s=turns_s,
         walking_s=walking_s,
-        speed_mps=float(step_m * jitter[1][effort == 1].sum() / times_s[effort == 1].sum()),
+        speed_mps=float(straight_mps),
         stride_time_s=float(2 * times_s.mean()),
     )
 
@@ -182,7 +186,7 @@ def _body_motion(
     leg_m = 0.0057 * walker.height_cm
     step_m = walker.speed_mps * step_s
     # A brisk step covers part of its length by rolling over the foot; a slow one sinks further than a rigid leg would.
-    vaulted_m = 0.8 * np.sqrt(step_s / 0.55) * step_m
+    vaulted_m = 0.79 * (step_s / 0.55) ** 0.28 * (step_m / 0.66) ** 0.18 * (1 + 0.07 * walker.limp) * step_m
     rise_m = leg_m - np.sqrt(leg_m**2 - min(vaulted_m / 2, 0.8 * leg_m) ** 2)
     bounce = rise_m / 2 * (2 * np.pi / step_s) ** 2
     jolt = (1.2 + 1.6 * walker.speed_mps) * (1.6 - walker.smoothness + 0.5 * walker.guarding)

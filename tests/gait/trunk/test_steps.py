@@ -10,13 +10,13 @@ from gaitlens.common import GRAVITY_MPS2
 from gaitlens.gait.trunk.course import Length, modelled_course_m
 from gaitlens.gait.trunk.sides import _take_turns, find_sides
 from gaitlens.gait.trunk.smoothing import highest_near, smooth
-from gaitlens.gait.trunk.step_length import Pendulum, step_lengths_m, walking_speed_mps
+from gaitlens.gait.trunk.step_length import Correction, step_lengths_m, walking_speed_mps
 from gaitlens.gait.trunk.steps import find_heel_strikes
 from gaitlens.gait.trunk.turns import turns_from_yaw
 from gaitlens.simulation.trunk import Walker, simulate_trunk_walk
 
 TIME_S = np.arange(2000) / 100
-RIGID = Pendulum(reach=1, slow_step=np.inf, limp=0)
+RIGID = Correction(*np.zeros(len(Correction._fields)))
 
 
 def bouncing(rise_m, period_s):
@@ -84,23 +84,25 @@ def test_standing_has_no_steps(samples):
 
 def test_without_its_corrections_the_model_is_the_inverted_pendulum():
     lengths_m = step_lengths_m(bouncing(0.04, 0.537), np.arange(1, 19, 0.537), 0.95, RIGID)
-    assert lengths_m == pytest.approx(2 * np.sqrt(2 * 0.95 * 0.04), rel=0.003)
+    floor_m = 2 * 0.002 * GRAVITY_MPS2 * (0.537 / (2 * np.pi)) ** 2
+    assert lengths_m == pytest.approx(2 * np.sqrt(2 * 0.95 * (0.04 + floor_m)), rel=0.003)
 
 
-def test_gravity_and_a_rise_once_a_stride_do_not_lengthen_the_step():
+def test_gravity_and_what_the_side_of_the_pelvis_adds_do_not_lengthen_the_step():
     strikes_s, even = np.arange(1, 19, 0.6), bouncing(0.03, 0.6)
     limping = even + bouncing(0.03, 1.2) + [GRAVITY_MPS2, 0, 0]
-    expected_m = step_lengths_m(even, strikes_s, 1.0, RIGID)
-    assert step_lengths_m(limping, strikes_s, 1.0, RIGID) == pytest.approx(expected_m, rel=0.002)
+    limping[:, 2] = bouncing(0.02, 1.2)[:, 0]
+    expected_m = step_lengths_m(even, strikes_s, 1.0)
+    assert step_lengths_m(limping, strikes_s, 1.0) == pytest.approx(expected_m, rel=0.002)
 
 
-def test_uneven_steps_of_a_pendulum_at_one_speed_give_that_speed():
-    strikes_s = np.cumsum(np.resize([0.45, 0.75], 32))
-    acc_mps2 = np.zeros((len(TIME_S), 3))
-    # A step of time T at speed v rises by (vT)²/8l, so the acceleration's amplitude does not depend on T.
-    acc_mps2[:, 0] = (np.pi * 1.1 / 2) ** 2 * np.cos(2 * np.pi * np.interp(TIME_S, strikes_s, np.arange(32)))
-    lengths_m = step_lengths_m(acc_mps2, strikes_s[:-1], 1.0, RIGID._replace(limp=0.24))
-    assert walking_speed_mps(strikes_s[:-1], lengths_m) == pytest.approx(1.1, rel=0.01)
+def test_a_walker_half_as_tall_again_who_moves_alike_takes_steps_half_as_long_again():
+    """Dynamic similarity (Alexander 1984): accelerations are the same, and times grow with the root of size."""
+    walk, slower = simulate_trunk_walk(Walker()), np.sqrt(1.5)
+    taller = simulate_trunk_walk(Walker(), rate_hz=100 * slower)
+    expected_m = 1.5 * step_lengths_m(walk.acc_g * GRAVITY_MPS2, walk.heel_strikes_s, 0.8).mean()
+    lengths_m = step_lengths_m(taller.acc_g * GRAVITY_MPS2, slower * taller.heel_strikes_s, 1.2)
+    assert lengths_m.mean() == pytest.approx(expected_m, rel=0.01)
 
 
 def test_a_pause_has_no_length_and_does_not_slow_the_walk():
@@ -119,6 +121,15 @@ def test_turns_are_measured_through_pelvic_rotation_and_gyroscope_offset():
     left, right = turns_from_yaw(yaw_dps, stride_time_s=2)
     assert [left.angle_deg, right.angle_deg] == pytest.approx([180, -90], abs=10)
     assert [left.middle_s, right.middle_s] == pytest.approx([5.5, 15], abs=0.2)
+
+
+def test_a_turn_in_two_goes_or_over_twenty_seconds_is_one_about_turn():
+    yaw_dps = 15 * np.sin(2 * np.pi * np.arange(12000) / 160) - 4.5
+    yaw_dps[2000:2300] += 30
+    yaw_dps[2600:2900] += 30
+    yaw_dps[7000:9200] += 180 / 22
+    turns = turns_from_yaw(yaw_dps, stride_time_s=1.6)
+    assert [turn.angle_deg for turn in turns] == pytest.approx([180, 180], abs=10)
 
 
 def test_a_part_length_and_a_missed_turn_do_not_stretch_the_course():

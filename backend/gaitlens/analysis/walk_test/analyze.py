@@ -7,10 +7,12 @@ import numpy as np
 
 from gaitlens.analysis.clinic_test import spans_s
 from gaitlens.analysis.findings import TOO_FEW_STRIDES, Findings, Values, give_or_withhold
+from gaitlens.analysis.intervals import DISTANCE_KEYS, distance_intervals
 from gaitlens.analysis.result import Bout, Result, Trust, Walk
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test import checks
 from gaitlens.analysis.walk_test.display import detail, list_events, list_mountings
+from gaitlens.analysis.walk_test.distance import choose_distance, why_unsure
 from gaitlens.analysis.walk_test.outcomes import mean_quality, quality_windows, stride_values, window_values
 from gaitlens.analysis.walk_test.steps import SteppedTest, at_samples, step_through
 from gaitlens.common import Span
@@ -36,17 +38,19 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         ),
         detail=detail(stepped),
     )
-    if not stride_values(stepped.counted, 1.0):
+    if not (model_mps := stride_values(stepped.counted, 1.0).get("walking_speed_mps")):
         notice = checks.why_no_walking(stepped)
         withheld = give_or_withhold("walk-test", {}, {}, notice.message)[1]
         return replace(result, warnings=[*result.warnings, notice], withheld=withheld)
 
     findings = Findings()
     checks.check_wearing(stepped, settings, findings)
-    scale, speed_source = checks.choose_distance(stepped, settings, findings)
-    from_course = speed_source is not None
+    distance = choose_distance(stepped, settings, model_mps, findings)
+    scale = distance.scale
     values = stride_values(stepped.counted, scale) | _counts(stepped, stepped.strides)
-    checks.check_values(stepped, settings, values, not from_course, findings)
+    checks.check_values(stepped, values, findings)
+    if reason := why_unsure(distance, scale * model_mps, values["stride_time_cv_pct"], settings.height_cm):
+        findings.doubt(DISTANCE_KEYS, reason)
     quality = _quality_by_walk(stepped, findings)
     values |= mean_quality([window for walk in quality for window in walk])
     outcomes, withheld = give_or_withhold("walk-test", values, findings.withheld, TOO_FEW_STRIDES)
@@ -66,13 +70,14 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         outcomes=outcomes,
         withheld=withheld,
         uncertain=uncertain,
+        intervals=distance_intervals(outcomes, distance.sd_mps),
         bouts=[
             bout
             for strides in stepped.strides
             for bout in _bouts(stepped, strides, scale, "walking_speed_mps" in uncertain)
         ],
         walks=walks,
-        trust=replace(result.trust, speed_source=speed_source or checks.MODEL_SOURCE, speed_from_course=from_course),
+        trust=replace(result.trust, speed_source=distance.source, speed_from_course=distance.from_course),
     )
 
 

@@ -1,4 +1,4 @@
-"""How far a lower-back walk test can be trusted, and what gave its speed."""
+"""How far a lower-back walk test can be trusted."""
 
 import numpy as np
 
@@ -9,24 +9,15 @@ from gaitlens.analysis.findings import STEADY_VARIABILITY_STRIDES, Findings, Val
 from gaitlens.analysis.placement import OVERRULE, overruled_notice, overruled_reason, seems_worn
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.steps import SteppedTest
-from gaitlens.gait.strides import Mask
-from gaitlens.gait.trunk.course import Length, lengths_walked, modelled_course_m
-from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.problems import Notice
 
 ALL_KEYS = keys_of(OUTCOMES)
-DISTANCE_KEYS = ["walking_speed_mps", "step_length_m", "stride_length_m"]
 QUALITY_KEYS = keys_of(QUALITY)
 LONG_WINDOW_KEYS = [key for key in QUALITY_KEYS if key.startswith(("sample_entropy", "lyapunov"))]
 SPREAD_KEYS = [key for key in ALL_KEYS if key.endswith(("_time_sd_s", "_time_cv_pct"))]
 TOE_OFF_KEYS = [key for key in ALL_KEYS if any(phase in key for phase in ("stance", "swing", "double_support"))]
 
-MODEL_SOURCE = "Pendulum model: estimated from the trunk's rise and fall, the step time and the patient's height."
-_DISAGREEING, _IMPOSSIBLE = 1.25, 1.6
-"""Ratios between the course and the model, either way round."""
-_CHECKED_SPEEDS_MPS = (0.35, 1.7)
-_SHORTEST_CHECKED_CM = 140
-_NOISY_ASYMMETRY_PCT, _MARKED_LIMP_PCT = 6, 20
+_NOISY_ASYMMETRY_PCT = 6
 _SLOW_STEP_S = 0.75
 _PACE_STRIDES, _UNEVEN_PACE = 4, 0.16
 _WRONG_PLACE = "Strap the sensor firmly to the lower back, over the spine at belt height, and record the test again."
@@ -73,7 +64,7 @@ def check_wearing(stepped: SteppedTest, settings: Settings, findings: Findings) 
         reason = "The trunk's sway did not show which foot is the left and which the right."
         findings.withhold(keys_of(EACH_LEG), reason)
         findings.notices.append(Notice("sides_unknown", reason))
-    if not all(walk.used_gyroscope for walk in walks):
+    if any(walk.gyr_dps is None for walk in walks):
         cause = (
             "The gyroscope recorded next to nothing" if stepped.test.gyr_dps is not None else "There is no gyroscope"
         )
@@ -83,59 +74,13 @@ def check_wearing(stepped: SteppedTest, settings: Settings, findings: Findings) 
         findings.notices.append(Notice("no_gyroscope", message, "info"))
 
 
-def choose_distance(stepped: SteppedTest, settings: Settings, findings: Findings) -> tuple[float, str | None]:
-    """The factor on the model's step lengths, and in words how the course gave it, if it did."""
-    if settings.course_m is None:
-        return 1.0, None
-    lengths = [length for strides in stepped.counted for length in lengths_walked(strides.walk)]
-    # A trim chooses which steps count. It does not move the ends of the course.
-    model_m = modelled_course_m(
-        [n for n in lengths if _share(stepped.test.measured, n) > 0.97 and _share(stepped.kept, n) > 0.25]
-    )
-    course = f"{settings.course_m:g} m"
-    if model_m is None:
-        message = f"No whole length of the {course} course was recorded and kept, so speed comes from the model."
-        findings.notices.append(Notice("course_unused", message))
-        return 1.0, None
-
-    scale = settings.course_m / model_m
-    source = f"Course length: steps were scaled to cover {course} in each length. The model alone gave {model_m:.1f} m."
-    if max(scale, 1 / scale) <= _DISAGREEING:
-        return scale, source
-    impossible = max(scale, 1 / scale) > _IMPOSSIBLE
-    reason = f"The course was given as {course}, but the steps of one length add up to about {model_m:.1f} m."
-    advice = (
-        "Check the patient's height, and that the course is one length, from standing or a turn to the next. "
-        f"Speed comes from the {'model' if impossible else 'course'}."
-    )
-    findings.notices.append(Notice("course_disagrees", f"{reason} {advice}", "serious"))
-    findings.doubt(DISTANCE_KEYS, reason)
-    return (1.0, None) if impossible else (scale, source)
-
-
-def _share(mask: Mask, length: Length) -> float:
-    return float(mask[max(round(length.start_s * RATE_HZ), 0) : round(length.end_s * RATE_HZ) + 1].mean())
-
-
-def check_values(stepped: SteppedTest, settings: Settings, values: Values, modelled: bool, findings: Findings) -> None:
+def check_values(stepped: SteppedTest, values: Values, findings: Findings) -> None:
     if stepped.short:
         reason = "The walk was too short to reach a steady pace, so starting and stopping are included."
         findings.notices.append(Notice("short_walk", f"{reason} Ten metres or more give firmer numbers."))
         findings.doubt((key for key in ALL_KEYS if not key.endswith("_count")), reason)
     _check_pace(stepped, findings)
-    speed_mps, step_s = values["walking_speed_mps"], values["step_time_s"]
-    assert speed_mps is not None and step_s is not None
-    slowest_mps, fastest_mps = _CHECKED_SPEEDS_MPS
-    if modelled and not (slowest_mps <= speed_mps <= fastest_mps and settings.height_cm >= _SHORTEST_CHECKED_CM):
-        findings.doubt(
-            DISTANCE_KEYS,
-            "The model of step length was checked only in adults, at 0.4 to 1.6 m/s. Give the course length.",
-        )
-    if modelled and (values["step_time_asymmetry_pct"] or 0) > _MARKED_LIMP_PCT:
-        findings.doubt(
-            DISTANCE_KEYS, "The model of step length was not checked in a limp this marked. Give the course length."
-        )
-    if step_s > _SLOW_STEP_S:
+    if (values["step_time_s"] or 0) > _SLOW_STEP_S:
         findings.doubt(TOE_OFF_KEYS, "In slow walking the trunk hardly feels the toe-off, so it is partly inferred.")
     if (rate_hz := stepped.test.summary.sample_rate_hz) < LOW_RATE_HZ:
         reason = f"At {rate_hz:.0f} Hz, fine timing and movement quality are not comparable with faster recordings."

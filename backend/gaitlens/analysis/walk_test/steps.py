@@ -6,7 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from gaitlens.analysis.clinic_test import ClinicTest, covers, kept_samples, load_clinic_test, require_acceleration
+from gaitlens.analysis.clinic_test import (
+    ClinicTest,
+    covers,
+    kept_samples,
+    load_clinic_test,
+    require_acceleration,
+    spans_s,
+)
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.outcomes import FEWEST_STRIDES
 from gaitlens.common import Side
@@ -15,6 +22,7 @@ from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.gait.trunk.placement import LIMBS, Place
 from gaitlens.gait.trunk.steady import Strides, steady_strides
 from gaitlens.gait.trunk.step_length import pendulum_length_m
+from gaitlens.gait.trunk.turn_speed import TurnScale, measure_turn_scales
 from gaitlens.gait.trunk.walks import SteppedWalk, find_walks
 from gaitlens.gait.trunk.wearing import Wearing
 
@@ -35,6 +43,7 @@ class SteppedTest:
     """Kept rhythmic movement that was no walk felt at the trunk."""
     limb: Place | None
     """Where the sensor seems to have been, if not on the trunk."""
+    turn_scales: list[TurnScale]
     short: bool
     """Whether starting and stopping had to count, for want of steady strides."""
 
@@ -44,8 +53,11 @@ class SteppedTest:
 
 
 def step_through(path: Path, settings: Settings) -> SteppedTest:
+    return step_through_test(load_clinic_test(path, settings.read), settings)
+
+
+def step_through_test(test: ClinicTest, settings: Settings) -> SteppedTest:
     pendulum_m = pendulum_length_m(settings.height_cm, settings.sensor_height_cm)
-    test = load_clinic_test(path, settings.read)
     acc_g = require_acceleration(test)
     kept = kept_samples(len(acc_g), settings)
     usable = kept & test.measured
@@ -59,13 +71,25 @@ def step_through(path: Path, settings: Settings) -> SteppedTest:
         for walk in found
         if all(walk is not other for other in walks) and at_samples(usable, walk.heel_strikes_s).any()
     ]
-    timed = usable & ~_filled_in(acc_g)
-    usable_steps = [covers(timed, walk.heel_strikes_s[:-1], walk.heel_strikes_s[1:]) for walk in walks]
+    unbroken = test.measured & ~_filled_in(acc_g)
+    usable_steps = [covers(kept & unbroken, walk.heel_strikes_s[:-1], walk.heel_strikes_s[1:]) for walk in walks]
     for short in (False, True):
         strides = [steady_strides(walk, steps, short=short) for walk, steps in zip(walks, usable_steps, strict=True)]
         if sum(map(len, strides)) >= FEWEST_STRIDES:
             break
-    return SteppedTest(test=test, kept=kept, usable=usable, strides=strides, rejected=rejected, limb=limb, short=short)
+    scales = [
+        scale for walk in strides for span in spans_s(unbroken) for scale in measure_turn_scales(walk.between(*span))
+    ]
+    return SteppedTest(
+        test=test,
+        kept=kept,
+        usable=usable,
+        strides=strides,
+        rejected=rejected,
+        limb=limb,
+        turn_scales=scales,
+        short=short,
+    )
 
 
 def _limb_of_most_steps(found: list[SteppedWalk], usable: Mask) -> Place | None:

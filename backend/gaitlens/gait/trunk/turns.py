@@ -10,10 +10,13 @@ from gaitlens.gait.strides import runs
 from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.gait.trunk.smoothing import Times, smooth
 
-_TURNING_DPS = 10.0
+ABOUT_TURN_DEG = 120.0
+_VEERING_DPS, _TURNING_DPS = 4.0, 10.0
+"""A turn lasts while the first is passed. One that is no about-turn must also reach the second."""
 _SMALLEST_TURN_DEG = 45.0
+_HESITATION_STRIDES = 2.0
 _TAIL_SHARE = 0.04
-SLOWED, _NEARLY_STOPPED = 0.88, 0.72
+SLOWED, _NEARLY_STOPPED = 0.88, 0.76
 """Shares of the speed nearby: a turn reaches the second, and lasts while the speed is under the first."""
 _NEARBY_STEPS = 12
 
@@ -31,25 +34,42 @@ def turns_from_yaw(yaw_dps: NDArray[np.floating], stride_time_s: float) -> list[
     """Changes of heading of 45° or more, from the angular velocity about the vertical at 100 Hz.
 
     As El-Gohary et al. 2014, but the pelvis's own rotation is removed by smoothing over the walker's stride and not
-    by a fixed filter, which it passes in slow walking.
+    by a fixed filter, which it passes in slow walking. Someone with a walking frame turns about in two goes, or over
+    twenty seconds, and that is one turn.
     """
     rate_dps = smooth(yaw_dps, 0.4 * stride_time_s)
-    # The gyroscope's offset is what it reads while the heading hardly changes.
-    straight = np.abs(rate_dps) <= np.percentile(np.abs(rate_dps), 40)
-    offset_dps = np.median(rate_dps[straight])
+    offset_dps = _gyroscope_offset_dps(rate_dps)
     rate_dps -= offset_dps
     heading_deg = smooth(np.cumsum(yaw_dps - offset_dps) / RATE_HZ, 0.2 * stride_time_s)
-    tail = round(stride_time_s / 2 * RATE_HZ)
+    stride = round(stride_time_s * RATE_HZ)
     turns = []
     for direction in (1, -1):
-        for start, end in runs(direction * rate_dps > _TURNING_DPS):
-            angle_deg = float(rate_dps[max(start - tail, 0) : end + tail].sum() / RATE_HZ)
-            if abs(angle_deg) >= _SMALLEST_TURN_DEG:
+        for start, end in _veering(direction * rate_dps, _HESITATION_STRIDES * stride):
+            angle_deg = float(rate_dps[max(start - stride // 2, 0) : end + stride // 2].sum() / RATE_HZ)
+            brisk = (direction * rate_dps[start:end]).max() > _TURNING_DPS
+            if abs(angle_deg) >= (_SMALLEST_TURN_DEG if brisk else ABOUT_TURN_DEG):
                 turned = np.maximum.accumulate(direction * (heading_deg[start:end] - heading_deg[start]))
                 at = start + np.searchsorted(turned, np.array([_TAIL_SHARE, 0.5, 1 - _TAIL_SHARE]) * turned[-1])
                 start_s, middle_s, end_s = (at / RATE_HZ).tolist()
                 turns.append(Turn(start_s=start_s, middle_s=middle_s, end_s=end_s, angle_deg=angle_deg))
     return sorted(turns, key=lambda turn: turn.start_s)
+
+
+def _gyroscope_offset_dps(rate_dps: NDArray[np.floating]) -> float:
+    """What it reads while the heading hardly changes, which can be 5°/s: the middle of the densest readings."""
+    ordered_dps, count = np.sort(rate_dps), round(0.3 * len(rate_dps))
+    densest_dps = ordered_dps[np.argmin(ordered_dps[count:] - ordered_dps[:-count]) + count // 2]
+    return float(np.median(rate_dps[np.abs(rate_dps - densest_dps) <= _VEERING_DPS]))
+
+
+def _veering(rate_dps: NDArray[np.floating], longest_hesitation: float) -> list[tuple[int, int]]:
+    """The runs of samples that turn the positive way. Two are joined if each turns a good part of the way round."""
+    joined: list[tuple[int, int]] = []
+    for start, end in runs(rate_dps > _VEERING_DPS).tolist():
+        if rate_dps[start:end].sum() / RATE_HZ >= _SMALLEST_TURN_DEG / 2:
+            goes_on = joined and start - joined[-1][1] <= longest_hesitation
+            joined.append((joined.pop()[0] if goes_on else start, end))
+    return joined
 
 
 def turns_from_slowing(strikes_s: Times, lengths_m: NDArray[np.float64]) -> list[Turn]:

@@ -43,6 +43,8 @@ class SteppedWalk:
     first_sample: int
     acc_mps2: Signal
     """From `first_sample` on: up, right and forwards, without gravity."""
+    gyr_dps: Signal | None
+    """About the same axes. None without a gyroscope, or with one that recorded next to nothing."""
     heel_strikes_s: Times
     toe_offs_s: Times
     """Of the other foot, after each heel strike. A step that brings the walker to rest has none."""
@@ -52,7 +54,6 @@ class SteppedWalk:
     lengths_m: NDArray[np.float64]
     """Of each step by the pendulum model; NaN for a pause."""
     turns: list[Turn]
-    used_gyroscope: bool
 
     def side(self, strike: int, *, other: bool = False) -> Side | None:
         if not self.sides_known:
@@ -187,13 +188,13 @@ def _step_through(
         wearing=wearing,
         first_sample=0,
         acc_mps2=acc_mps2,
+        gyr_dps=gyr_dps,
         heel_strikes_s=strikes_s,
         toe_offs_s=toe_offs_s if goes_on else toe_offs_s[:-1],
         right=sides.right,
         sides_known=wearing == "trunk" and sides.agreement >= _LEAST_SIDE_AGREEMENT,
         lengths_m=lengths_m,
         turns=turns,
-        used_gyroscope=gyr_dps is not None,
     )
     return _delayed(walk, first)
 

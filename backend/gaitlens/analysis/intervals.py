@@ -1,0 +1,32 @@
+"""The 90% intervals of speed and lengths."""
+
+import math
+from collections.abc import Mapping
+
+from gaitlens.analysis.result import Interval
+from gaitlens.gait.trunk.speed_error import MEASURED, SDS_IN_90_PCT
+
+DISTANCE_KEYS = ["walking_speed_mps", "step_length_m", "stride_length_m"]
+
+
+def around(value: float, reach: float) -> Interval:
+    """For an outcome that cannot be negative."""
+    return max(value - reach, 0.0), value + reach
+
+
+def distance_intervals(outcomes: Mapping[str, float], sd_mps: float) -> dict[str, Interval]:
+    """Timing is all but exact, so lengths are off by the same share as speed."""
+    if not (speed_mps := outcomes.get("walking_speed_mps")):
+        return {}
+    share = SDS_IN_90_PCT * sd_mps / speed_mps
+    return {key: around(outcomes[key], share * outcomes[key]) for key in DISTANCE_KEYS if key in outcomes}
+
+
+def daily_life_intervals(outcomes: Mapping[str, float], calibration_share: float = 0.0) -> dict[str, Interval]:
+    """The model errs alike in all of one person's walks, so more days do not narrow these.
+
+    `calibration_share` is the relative error of speed, at 90%, that the sensor's calibration leaves.
+    """
+    speed_mps = outcomes.get("walking_speed_mps", 0.0)
+    calibration_sd_mps = calibration_share * speed_mps / SDS_IN_90_PCT
+    return distance_intervals(outcomes, math.hypot(MEASURED.model.sd_mps(speed_mps), calibration_sd_mps))
