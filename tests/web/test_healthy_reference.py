@@ -3,7 +3,7 @@
 import pytest
 from fhir.resources.R4B.bundle import Bundle
 
-from gaitlens.analysis.catalogue import HEADLINE_KEYS
+from gaitlens import compare_with_healthy
 from gaitlens.analysis.result import Bout
 from gaitlens.problems import Notice
 from tests.reports.visits import pages_of
@@ -35,7 +35,11 @@ def test_the_page_opens_with_what_stands_out_and_the_reports_agree(clinician, cl
     flags = [observed[key]["interpretation"][0]["coding"][0]["code"] for key in SLOW]
     assert flags == ["L", "L", "N", "N"]
 
-    html = clinician.get(f"/recordings/{recording_id}").text
+    served = ok(clinician.get(f"/api/v1/recordings/{recording_id}/reference"))
+    assert served == compare_with_healthy(made_up_result(SLOW), age_years=64, sex="female", height_cm=170).to_json()
+    assert served["outcomes"]["walking_speed_mps"]["low"] == pytest.approx(low, abs=1e-5)
+
+    html = clinician.get(f"/recordings/{recording_id}?reference=").text
     assert f'<p class="opening">{SENTENCE} Left and right are even.</p>' in html
     printed = " ".join(" ".join(pages_of(clinician.get(f"/api/v1/visits/{visit_id}/report.pdf").content)).split())
     for text in (html, printed):
@@ -55,9 +59,8 @@ def test_a_serious_warning_comes_before_the_finding(clinician, clinic):
 
 
 def test_daily_life_shows_rough_guides_and_no_verdict(clinician, clinic):
-    outcomes, withheld = {"walking_speed_mps": 0.55, "steps_per_day": 3000}, "Not made up."
-    rest = dict.fromkeys(HEADLINE_KEYS["daily-life"] - outcomes.keys(), withheld)
-    _, recording_id = add_walk(clinician, clinic, outcomes, protocol="daily-life", withheld=rest)
+    outcomes = {"walking_speed_mps": 0.55, "steps_per_day": 3000}
+    _, recording_id = add_walk(clinician, clinic, outcomes, protocol="daily-life")
     html = clinician.get(f"/recordings/{recording_id}").text
     assert "Rough guide: 36% of US adults take under 5,000 steps a day." in html
     assert "nusual" not in html

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from statistics import fmean, stdev
+from statistics import fmean
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 from scipy.special import stdtrit
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
@@ -15,6 +16,9 @@ from gaitlens.reference.ranges import Z_95, Reference, ReferenceRange, Scale, sc
 FEWEST_PEOPLE = 6
 """In a group. One fewer remain when a member is left out."""
 _SMALL_GROUP = 20
+_LEAST_SD = 1e-9
+_LARGEST_LINEAR, _LARGEST_SCALED = 1e12, 100
+"""Far beyond any outcome, and short of overflow."""
 _LEAST_AGE_SD_YEARS = 5
 
 
@@ -23,10 +27,10 @@ class Spread(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
-    people: Annotated[int, Field(ge=FEWEST_PEOPLE - 1)]
+    people: Annotated[int, Field(ge=FEWEST_PEOPLE - 1, le=10**9)]
     scale: Scale = "linear"
     mean: float
-    sd: Annotated[float, Field(gt=0)]
+    sd: Annotated[float, Field(ge=_LEAST_SD)]
 
 
 class GroupSummary(BaseModel):
@@ -37,6 +41,15 @@ class GroupSummary(BaseModel):
     """How the group was measured."""
     age_years: Spread | None = None
     outcomes: dict[str, Spread]
+
+    @field_validator("outcomes")
+    @classmethod
+    def _on_their_scales(cls, outcomes: dict[str, Spread]) -> dict[str, Spread]:
+        for key, spread in outcomes.items():
+            largest = _LARGEST_LINEAR if spread.scale == "linear" else _LARGEST_SCALED
+            if spread.scale != scale_of(key) or max(abs(spread.mean), spread.sd) > largest:
+                raise ValueError(f"{key} is not on its scale")
+        return outcomes
 
 
 def summarise_group(
@@ -57,10 +70,9 @@ def summarise_group(
 
 def _spread(values: Sequence[float], scale: Scale) -> Spread | None:
     scaled = [to_scale(value, scale) for value in values]
-    if len(scaled) < FEWEST_PEOPLE - 1 or min(scaled) == max(scaled):
+    if len(scaled) < FEWEST_PEOPLE - 1 or (sd := float(np.std(scaled, ddof=1))) < _LEAST_SD:
         return None
-    mean = fmean(scaled)
-    return Spread(people=len(scaled), scale=scale, mean=mean, sd=stdev(scaled, mean))
+    return Spread(people=len(scaled), scale=scale, mean=fmean(scaled), sd=sd)
 
 
 def group_reference(name: str, group: GroupSummary, measured: Conditions, age_years: float | None = None) -> Reference:

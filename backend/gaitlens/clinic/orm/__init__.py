@@ -12,6 +12,7 @@ from gaitlens.clinic.orm import (  # noqa: F401
     models,
     patients,
     questionnaires,
+    references,
 )
 
 METADATA = Base.metadata

@@ -23,6 +23,7 @@ _LEFT_AGAINST_RIGHT = (
     "forefoot_peak_pressure",
     "toe_peak_pressure",
 )
+_NEWER_OUTCOME = "This outcome is newer than the result. Recompute the recording to get it."
 _GAUGE_MARGIN = 0.6
 """Room on each side of the range, as a share of its width."""
 
@@ -58,7 +59,7 @@ def _line(result: Result, reference: Reference, key: str) -> Line:
     return Line(
         outcome=describe(key),
         value=result.outcomes.get(key),
-        note=result.withheld.get(key) or result.uncertain.get(key),
+        note=result.uncertain.get(key) if key in result.outcomes else result.withheld.get(key, _NEWER_OUTCOME),
         interval=interval_text(describe(key), result.intervals.get(key)),
         usual=reference.ranges.get(key),
         context=reference.context.get(key),

@@ -1,9 +1,11 @@
 """What does this walk tell me?"""
 
 from functools import partial
+from typing import Annotated
 
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
+from pydantic import BeforeValidator
 
 from gaitlens.analysis.result import Result
 from gaitlens.clinic.audit import service as audit
@@ -15,7 +17,7 @@ from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.recordings.results import load_result, result_json
 from gaitlens.clinic.recordings.schemas import AnalysisOptions, RecordingView
 from gaitlens.clinic.recordings.views import recording_view
-from gaitlens.clinic.references.healthy import healthy_standing
+from gaitlens.clinic.references import service as references
 from gaitlens.common import Json
 from gaitlens.reference.deviation import LIMIT
 from gaitlens.reference.ranges import Reference
@@ -31,14 +33,22 @@ from gaitlens.web.access import Db, Reader, ThisClinic
 from gaitlens.web.rendering import render
 
 router = APIRouter()
+OwnReference = Annotated[int | None, BeforeValidator(lambda chosen: chosen or None)]
+"""The page's form sends an empty value for healthy people."""
 
 
 @router.get("/recordings/{recording_id}")
-def recording_page(recording_id: int, request: Request, user: Reader, db: Db, clinic: ThisClinic) -> HTMLResponse:
+def recording_page(
+    recording_id: int, request: Request, user: Reader, db: Db, clinic: ThisClinic, reference: OwnReference = None
+) -> HTMLResponse:
     recording = find(db, Recording, recording_id)
     patient = recording.visit.patient
     audit.record(db, user, "recording.view", patient_id=patient.id, subject_id=recording.id)
     view = recording_view(db, recording, user)
+    context: Json = {}
+    if recording.result:
+        standing = references.standing_of(db, recording.visit, recording.result, reference)
+        context = _result_context(recording, load_result(recording, quoting_file=user.is_clinical), view, standing)
     return render(
         request,
         "recording.html",
@@ -46,16 +56,13 @@ def recording_page(recording_id: int, request: Request, user: Reader, db: Db, cl
         patient=patient_view(patient, user),
         when={visit.id: visit_text(visit_outline(visit)) for visit in patient.visits},
         estimates=estimate_views(estimates_of(db, clinic.store, recording)),
-        **(
-            _result_context(recording, view, healthy_standing(recording.visit, recording.result))
-            if recording.result
-            else {}
-        ),
+        own_references=references.list_references(db, recording.protocol),
+        chosen_reference=reference,
+        **context,
     )
 
 
-def _result_context(recording: Recording, view: RecordingView, standing: Standing) -> Json:
-    result = load_result(recording)
+def _result_context(recording: Recording, result: Result, view: RecordingView, standing: Standing) -> Json:
     warnings = [*view.warnings, *result.warnings]
     context = {
         "standing": standing,

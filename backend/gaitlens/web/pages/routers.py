@@ -9,6 +9,7 @@ from gaitlens.web.pages import (
     patients,
     questionnaires,
     recording,
+    references,
     sign_in,
     single_sign_on,
 )
@@ -22,6 +23,7 @@ ROUTERS = [
     patients.router,
     questionnaires.router,
     recording.router,
+    references.router,
     sign_in.router,
     single_sign_on.router,
 ]
