@@ -12,6 +12,7 @@ import pytest
 from isal import igzip
 
 from gaitlens.tables import read_table
+from tests.service.records import refused
 from tests.tables.table_files import old_workbook, parquet, workbook, zipped
 
 MIB = 2**20
@@ -113,3 +114,9 @@ def test_a_code_page_is_found_from_a_letter_far_down_the_file():
     content = "code,name\r\n" + ("A," + "x" * 60 + "\r\n") * 40_000 + "B,Müller\r\n"
     table = read_table(content.encode("cp1252"))
     assert (table.rows[-1], table.lines[-1]) == (["B", "Müller"], 40_002)
+
+
+@pytest.mark.parametrize("route", ["imports/preview", "imports", "cutoff-studies/table"])
+def test_the_server_refuses_with_the_cause(clinician, route):
+    response = clinician.post(f"/api/v1/{route}", files={"file": ("table.csv.gz", FILES["rows.gz"][0]())})
+    assert refused(response, 422)["code"] == "too_many_rows"

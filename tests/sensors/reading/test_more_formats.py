@@ -2,12 +2,16 @@
 
 import gzip
 import json
+import os
 
 import numpy as np
 import pyarrow as pa
 import pytest
 
 from gaitlens.common import GRAVITY_MPS2
+from gaitlens.problems import InputError
+from gaitlens.sensors.text import cells
+from gaitlens.tables import source
 from tests.sensors.reading import writers as w
 from tests.sensors.reading.reading import read, refusal
 from tests.tables.table_files import old_workbook, parquet, workbook
@@ -74,6 +78,16 @@ def test_delsys_discover_with_two_sensors(with_times):
     found.assert_is_the_walk(5e-4, gyroscope=True)
     summary = found.summary
     assert (summary.start, summary.duration_s, found.codes) == ("2026-03-13T14:30:00", 4.05, ["sensor_chosen"])
+
+
+def test_delsys_discover_1_4_with_the_rate_in_each_name_and_a_long_tail_of_emg(monkeypatch):
+    monkeypatch.setattr(source, "PIECE_BYTES", 20_000)
+    monkeypatch.setattr(cells, "_MOST_BARREN_BYTES", 30_000)
+    names = "EMG 1 (1259Hz)," + ",".join(f"ACC {axis} (148Hz)" for axis in "XYZ")
+    columns = side_by_side([np.sin(np.arange(5036)), *w.walk(4, 148)[1][:, :3].T], "")
+    found = read("Back (70001),,,\nsensor mode: 55,,,\n" + w.table(names, *columns))
+    found.assert_is_the_walk()
+    assert (found.summary.duration_s, found.codes) == (4, [])
 
 
 def test_loadsol_gives_each_foots_zones_from_the_heel_on_one_clock():
@@ -206,3 +220,35 @@ def test_a_cut_parquet_file_or_workbook_is_refused():
         refusal(old_workbook(Data=VALUES.tolist())[:-9000] + "Workbook\0".encode("utf-16-le")).code
         == "damaged_workbook"
     )
+
+
+INTACT = {
+    "parquet": lambda: parquet(AXES | {"time_s": TIMES_S}),
+    "xls": lambda: old_workbook(Data=[["time_s", "x", "y", "z"], *np.column_stack([TIMES_S, ACC_G])[:150].tolist()]),
+    "json": lambda: sensor_logger_json("android", TotalAcceleration=ACC_MPS2).encode(),
+    "loadsol": lambda: w.loadsol(TIMES_S[:100], 100 + ACC_G[:100], 200 + ACC_G[:100]).encode(),
+    "delsys": lambda: w.table(
+        "X[s],A: ACC.X 1,X[s],A: ACC.Y 1,A: ACC.Z 1", TIMES_S, ACC_G[:, 0], TIMES_S, ACC_G[:, 1:]
+    ).encode(),
+    "dot": lambda: (
+        DOT_TITLE.format(100) + w.table("SampleTimeFine,Acc_X,Acc_Y,Acc_Z", MICROSECONDS // 100, ACC_MPS2)
+    ).encode(),
+    "activpal": lambda: w.table(
+        "", [f"{46083 + t / 86_400:.10f}" for t in TIMES_S], np.rint(512 + 128 * ACC_G)
+    ).encode(),
+}
+
+
+@pytest.mark.parametrize("kind", INTACT)
+def test_any_damage_gives_finite_ordered_samples_or_a_refusal(kind):
+    content, random = INTACT[kind](), np.random.default_rng(0)
+    assert read(content).codes == []
+    for _ in range(int(os.environ.get("DAMAGE_EXAMPLES", "5"))):
+        at, size = int(random.random() ** 2 * len(content)), int(random.choice([1, 3, 20]))
+        noise = (
+            random.bytes(size) if random.random() < 0.5 else bytes(random.choice(list(b"019e.,-\n\t"), size).tolist())
+        )
+        try:
+            assert read(content[:at] + noise + content[at + size :]).summary.duration_s > 0
+        except InputError as error:
+            assert error.message.endswith((".", "?"))

@@ -109,6 +109,6 @@ def test_gravity_put_back_from_orientation_gives_what_the_xsens_measured(hidden,
     (tmp_path / "free").write_text(text)
     rebuilt = np.vstack([block.acc_g for block in open_recording(tmp_path / "free", ReadOptions(rate_hz=100)).blocks()])
     error_g = np.abs(rebuilt - stored_samples(name)[1][:, :3]).max(axis=1)
-    # The file's first row, and that of its second piece, have no orientation before them to go by.
-    assert np.count_nonzero(error_g > 0.002) <= 2
+    # The file's first row has no orientation before it to go by.
+    assert np.count_nonzero(error_g > 0.002) <= 1
     assert error_g.max() < 0.01

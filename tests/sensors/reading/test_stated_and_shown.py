@@ -142,6 +142,11 @@ def test_a_column_that_rises_like_time_lets_no_wrong_rate_through(column):
     assert (skipped.rate_hz, skipped.codes) == (50, ["time_column_skipped"])
 
 
+def test_a_rising_measurement_is_not_taken_for_time():
+    content = w.table("acc_x,acc_y,acc_z,distance [m],heading", ACC_G, 1.3 * TIMES_S, TIMES_S**2)
+    read(content, rate_hz=100).assert_is_the_walk()
+
+
 def rows_without_times(blank, lost=()):
     lines = w.table("", ACC_G).splitlines()
     return [blank if at in lost else line for at, line in enumerate(lines)]

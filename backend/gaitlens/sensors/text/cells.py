@@ -24,6 +24,8 @@ _PYTHON_BYTES = 2**14
 """A stretch this short is not worth splitting further to give part of it to Arrow."""
 _LONGEST_LINE_BYTES = 2**20
 _MOST_BARREN_BYTES = 2**25
+_FASTEST_NEIGHBOUR = 60
+"""How many times as many rows a faster channel may fill, as EMG does beside acceleration."""
 _LONGEST_TEXT = 96
 _THREADS = 3
 
@@ -62,8 +64,10 @@ class Batch:
 
 
 class Cells:
-    def __init__(self, head: Head, names: Names, numbers: Sequence[int], texts: Sequence[int]) -> None:
-        self._head, self._names = head, names
+    def __init__(
+        self, head: Head, names: Names, numbers: Sequence[int], texts: Sequence[int], *, may_end_early: bool
+    ) -> None:
+        self._head, self._names, self._may_end_early = head, names, may_end_early
         self._numbers, self._texts = list(dict.fromkeys(numbers)), list(texts)
         self._width = Counter(map(len, head.rows)).most_common(1)[0][0]
         # Some programs leave out empty cells at a row's end. Any other length means that cells have shifted.
@@ -72,14 +76,16 @@ class Cells:
         self._header_rows = {tuple(filter(None, cells)) for cells in head.above[: names.lines_above]}
 
     def batches(self, findings: Findings) -> Iterator[Batch]:
-        barren_bytes, line, rest = 0, 1, b""
+        barren_bytes, most_barren_bytes, line, rest = 0, _MOST_BARREN_BYTES, 1, b""
         for (line, data), parsed in _ahead(self._stretches(findings), lambda stretch: self._regular(stretch[1])):
             if not data.endswith(b"\n"):
                 rest = data
                 continue
             batch = Batch.joined(list(self._irregular(data, line, findings))) if parsed is None else parsed
             barren_bytes = 0 if np.isfinite(batch.numbers[self._numbers[0]]).any() else barren_bytes + len(data)
-            if barren_bytes > _MOST_BARREN_BYTES:
+            if self._may_end_early and not barren_bytes:
+                most_barren_bytes += _FASTEST_NEIGHBOUR * len(data)
+            if barren_bytes > most_barren_bytes:
                 raise _barren()
             if len(batch):
                 yield batch

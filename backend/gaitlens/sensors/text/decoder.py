@@ -100,8 +100,9 @@ class TextDecoder(Decoder):
             if not self.header.is_insole:
                 usable &= ~all_zero(values)
             self._note_ends(times_s if known.all() else times_s[known], findings)
-            samples = values.astype(np.float32)
-            chunk = Chunk(times_s, samples) if usable.all() else Chunk(times_s[usable], samples[usable])
+            if not usable.all():
+                times_s, values = times_s[usable], values[usable]
+            chunk = Chunk(times_s, values.astype(np.float32))
             if postures:
                 postures.add(chunk.values[:, :3])
             yield chunk
@@ -122,12 +123,17 @@ class TextDecoder(Decoder):
     def _unscaled(self, findings: Findings) -> Iterator[tuple[Times, Values]]:
         others = (self._gravity, self._gyroscope, self._right_insole)
         gravity, gyroscope, right_insole = (other.reader(findings) if other else None for other in others)
+        row_before: list[Batch] = []
         for times_s, batch in self._table.batches(findings):
             if self.header.is_insole:
                 pressure = batch.stacked([at for part in self._columns.values() for at in part])
                 yield times_s, np.hstack([pressure, right_insole(times_s)]) if right_insole else pressure
                 continue
-            parts = [self._acceleration(batch) + gravity(times_s) if gravity else self._acceleration(batch)]
+            acc = self._acceleration(Batch.joined([*row_before, batch]))[len(row_before) :]
+            if {"quat", "euler"} & set(self._columns):
+                # A step's orientation lies between its own row's and that of the row before.
+                row_before = [batch.where(np.arange(len(batch)) == len(batch) - 1)]
+            parts = [acc + gravity(times_s) if gravity else acc]
             if gyroscope:
                 parts.append(gyroscope(times_s))
             elif self.header.has_gyroscope:

@@ -6,7 +6,7 @@ from gaitlens.problems import InputError
 from gaitlens.sensors.recording import Samples
 
 _WINDOW_S = 2.0
-_WINDOWS_PER_CHUNK = 32
+_WINDOWS_PER_CHUNK = 16
 _STILL_G = 0.03
 _CHANGE_SHARE = 0.08
 _SMALL_TURN_COSINE = np.cos(np.radians(20))

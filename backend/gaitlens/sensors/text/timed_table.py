@@ -69,7 +69,7 @@ class TimedTable:
         self._sensor_column = next((at for at in names.indices("sensor") if head.column(at)), None)
         numbers = [*columns, *([time.index] if time and not time.written_in else [])]
         texts = [*(time.written_in if time else ()), *([] if self._sensor_column is None else [self._sensor_column])]
-        self._cells = Cells(head, names, numbers, texts)
+        self._cells = Cells(head, names, numbers, texts, may_end_early=self._is_padded)
         self._first = self._first_rows()
         self._sensor: bytes | None = None
         self.notices: tuple[Notice, ...] = ()
@@ -97,7 +97,8 @@ class TimedTable:
             of_others += int(np.count_nonzero(~whole.blank) - np.count_nonzero(~own.blank))
             check_span(rows / self.timing.spacing.rate_hz)
             if len(batch):
-                yield clock.times_s(batch) + lost / self.timing.spacing.rate_hz, batch
+                times_s = clock.times_s(batch)
+                yield times_s + lost / self.timing.spacing.rate_hz if np.any(lost) else times_s, batch
         if blank_rows and blank_rows.closed_up > max(10, 0.005 * rows):
             message = (
                 f"Closed up {blank_rows.closed_up:,} blank rows. If they stand for lost samples, cadence and speed are "
@@ -156,7 +157,8 @@ def _time_column(
         time = None if at is None else TimeColumn(at, names.written[at], "s")
     else:
         time = find_time_column(names, head, options.date_order or table.maker.date_order, table.preview)
-    rising = None if time and not time.is_counter else find_rising_column(names, head)
+    is_timed = time is not None and (not time.is_counter or table.maker.device is not None)
+    rising = None if is_timed else find_rising_column(names, head)
     if rising and not options.columns and (as_time := rising.as_time(rate_hz)):
         return as_time, ()
     if not (rising and rate_hz and (shown_hz := rising.likely_rate_hz)) or agrees(shown_hz, rate_hz):

@@ -12,6 +12,7 @@ from gaitlens.sensors.text.time_units import SURE_RATE_HZ, UNIT_S, agrees, is_un
 
 _MOST_COLUMNS = 40
 _SLOWEST_COUNTER_HZ = 5.0
+_STEADY_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,10 @@ def find_rising_column(names: Names, head: Head) -> RisingColumn | None:
         if len(steps) < 20 or not (median := float(np.median(steps))) > 0 or median == 1:
             continue
         usual = np.abs(steps - median) <= 0.5 * median
-        if usual.mean() > 0.7 and np.mean(steps < 0) < 0.02:
-            name, unit = (names.written[at], names.meanings[at].unit) if at < len(names.meanings) else ("", None)
+        name, unit = (names.written[at], names.meanings[at].unit) if at < len(names.meanings) else ("", None)
+        if unit not in (None, *UNIT_S) or usual.mean() < 0.7 or np.mean(steps < 0) > 0.02:
+            continue
+        # A heading or a temperature can rise for a while too, but not at one pace.
+        if np.ptp([part.mean() for part in np.array_split(steps[usual], 3)]) < _STEADY_SHARE * median:
             return RisingColumn(at, name, unit, float(np.nanmin(values)), float(steps[usual].mean()))
     return None

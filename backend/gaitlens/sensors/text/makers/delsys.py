@@ -30,8 +30,9 @@ def delsys(head: Head) -> Maker | None:
     for at, name in enumerate(written):
         sensor = (sensors[at] if at < len(sensors) else "") or sensor
         meanings.append(_meaning(name, sensor))
-    rates = enumerate(rows[index + 1][1] if is_discover and index + 1 < len(rows) else [])
-    rates_hz = {at: rate_hz for at, cell in rates if (rate_hz := found_number(r"^([\d.,]+) ?Hz$", cell))}
+    # Discover 1.4 gives a rounded rate in the name itself.
+    rates = enumerate(rows[min(index + 1, len(rows) - 1)][1] if is_discover else [])
+    rates_hz = {at: rate_hz for at, cell in rates if (rate_hz := found_number(r"([\d.,]+) ?Hz\)?$", cell))}
     return Maker(
         format="delsys",
         names=Names(written, meanings, head.preamble_lines),
