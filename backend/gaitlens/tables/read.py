@@ -171,7 +171,7 @@ def _header_index(rows: Rows, expected: set[str]) -> int:
 
 def _is_units_row(cells: list[str], below: list[str]) -> bool:
     units = [(cell, under) for cell, under in zip(cells, below, strict=False) if cell not in ("", "-")]
-    return bool(units) and all(_UNIT.fullmatch(cell) and not _UNIT.fullmatch(under) for cell, under in units)
+    return all(_UNIT.fullmatch(cell) and not _UNIT.fullmatch(under) for cell, under in units)
 
 
 def _holds_data(cells: list[str]) -> bool:

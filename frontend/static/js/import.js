@@ -27,7 +27,7 @@ function summary(report) {
   const open = openQuestions(report);
   const memory = remembered && !imported ? element("p", { className: "muted small" }, "The mapping and answers of an earlier import are remembered.") : "";
   if (open || blocked) {
-    const asking = `This file can be read in more than one way. Answer ${open > 1 ? `these ${open} questions` : "this question"} to see what it adds.`;
+    const asking = `This file can be read in more than one way. Answer the ${open > 1 ? `${open} open questions` : "open question"} to see what it adds.`;
     const hasCode = report.columns.some((column) => column.target === "patient.code");
     return [element("p", { className: "lead" }, hasCode ? asking : blocked), memory];
   }

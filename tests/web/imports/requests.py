@@ -1,7 +1,12 @@
 """Importing through the API, and reading back what was stored."""
 
 import json
+from contextlib import contextmanager
 
+import sqlalchemy as sa
+
+from gaitlens.clinic.orm.imports import ImportMapping
+from gaitlens.clinic.orm.patients import Patient
 from tests.service.records import ok
 
 ODI_HEADERS = ",".join(f"odi_{number}" for number in range(1, 11))
@@ -59,3 +64,14 @@ def details(client, *fields):
 def column(header, *cells):
     """A table with a patient for each cell, all seen on one day."""
     return f"patient;date;{header}\n" + "".join(f"P{row};2025-03-17;{cell}\n" for row, cell in enumerate(cells))
+
+
+@contextmanager
+def undone(clinic):
+    """Lets many cases share one app, which takes longer to build than a case to run."""
+    try:
+        yield
+    finally:
+        with clinic.session() as db:
+            db.execute(sa.delete(Patient))
+            db.execute(sa.delete(ImportMapping))

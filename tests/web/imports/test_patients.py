@@ -5,29 +5,29 @@ import datetime as dt
 import pytest
 
 from tests.service.records import ok
-from tests.web.imports.requests import column, details, errors, patients, preview, send, stored, unanswered
+from tests.web.imports.requests import column, details, errors, patients, preview, send, stored, unanswered, undone
+
+MEASURES = [
+    ("height;weight", ["66;154", "72;210"], {"unit.height": "in", "unit.weight": "lb"}, [(168, 69.9), (183, 95.3)]),
+    ("height;weight", ["165;70", "1,8;999", "0;-1"], {}, [(165, 70), (180, None), (None, None)]),
+    ("height;weight", ["172;135"], {"unit.weight": "kg"}, [(172, 135)]),
+    ("height;weight", ["165;70", "66;70"], {"unit.height": "in", "unit.weight": "kg"}, [(165, 70), (168, 70)]),
+    ("Height (in);Weight (lbs)", ["66;154"], {}, [(168, 69.9)]),
+    ("height_ft;height_in;weight_lb", ["5;6;154", "6;0;154"], {}, [(168, 69.9), (183, 69.9)]),
+    ("height;weight", ["5'6'';154 lbs", "6 ft;70 kg", "1,7 m;"], {}, [(168, 69.9), (183, 70), (170, None)]),
+    ("height", ["5.6", "5.10"], {"unit.height_feet": "ft_in"}, [(168, None), (178, None)]),
+    ("height", ["5.5"], {"unit.height_feet": "ft"}, [(168, None)]),
+    ("height;dob", [f"88;{dt.date.today().year - 2}-01-17"], {}, [(88, None)]),
+]
 
 
-@pytest.mark.parametrize(
-    ("header", "cells", "answers", "expected"),
-    [
-        ("height;weight", ["66;154", "72;210"], {"unit.height": "in", "unit.weight": "lb"}, [(168, 69.9), (183, 95.3)]),
-        ("height;weight", ["165;70", "1,8;999", "0;-1"], {}, [(165, 70), (180, None), (None, None)]),
-        ("height;weight", ["172;135"], {"unit.weight": "kg"}, [(172, 135)]),
-        ("height;weight", ["165;70", "66;70"], {"unit.height": "in", "unit.weight": "kg"}, [(165, 70), (168, 70)]),
-        ("Height (in);Weight (lbs)", ["66;154"], {}, [(168, 69.9)]),
-        ("height_ft;height_in;weight_lb", ["5;6;154", "6;0;154"], {}, [(168, 69.9), (183, 69.9)]),
-        ("height;weight", ["5'6'';154 lbs", "6 ft;70 kg", "1,7 m;"], {}, [(168, 69.9), (183, 70), (170, None)]),
-        ("height", ["5.6", "5.10"], {"unit.height_feet": "ft_in"}, [(168, None), (178, None)]),
-        ("height", ["5.5"], {"unit.height_feet": "ft"}, [(168, None)]),
-        ("height;dob", [f"88;{dt.date.today().year - 2}-01-17"], {}, [(88, None)]),
-    ],
-)
-def test_height_and_weight_are_stored_in_centimetres_and_kilograms(clinician, header, cells, answers, expected):
-    table = column(header, *cells)
-    assert unanswered(preview(clinician, table)) == list(answers)
-    assert errors(ok(send(clinician, table, answers=answers))) == {}
-    assert details(clinician, "height_cm", "weight_kg") == expected
+def test_height_and_weight_are_stored_in_centimetres_and_kilograms(clinic, clinician, subtests):
+    for header, cells, answers, expected in MEASURES:
+        with subtests.test(header, cells=cells), undone(clinic):
+            table = column(header, *cells)
+            assert unanswered(preview(clinician, table)) == list(answers)
+            assert errors(ok(send(clinician, table, answers=answers))) == {}
+            assert details(clinician, "height_cm", "weight_kg") == expected
 
 
 def test_the_preview_shows_each_value_as_it_will_be_stored(clinician):
@@ -126,3 +126,8 @@ def test_codes_that_a_spreadsheet_spoilt_make_no_second_patient(clinician):
 def test_names_given_as_codes_are_warned_of(clinician):
     assert "(line 3, 4). Researchers see" in preview(clinician, "patient\nAB-12\nGiven Family\nFamily\n")["notices"][0]
     assert preview(clinician, "patient\nAB-12\nABC\n007\n")["notices"] == []
+
+
+def test_a_redcap_export_whose_columns_were_moved_keeps_its_codes(clinician):
+    ok(send(clinician, "pain_complete,nrs,date,record_id\n-,-,-,\n2,4,2025-03-17,7.0\n2,5,2025-03-17,8.0\n"))
+    assert stored(clinician) == {("7", "2025-03-17", "other"): {"nrs": 4}, ("8", "2025-03-17", "other"): {"nrs": 5}}

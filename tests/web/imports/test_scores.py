@@ -4,7 +4,7 @@ import pytest
 
 from gaitlens.clinic.imports.mapping import remember
 from tests.service.records import ok, refused
-from tests.web.imports.requests import ODI_HEADERS, column, errors, preview, send, stored, totals, unanswered
+from tests.web.imports.requests import ODI_HEADERS, column, errors, preview, send, stored, totals, unanswered, undone
 
 ODI_ITEMS = ODI_HEADERS.replace(",", ";")
 
@@ -40,45 +40,46 @@ def test_what_one_table_proved_about_its_scale_is_not_assumed_of_the_next(clinic
     assert unanswered(preview(clinician, column("odi", 24))) == ["unit.odi"]
 
 
-@pytest.mark.parametrize(
-    ("header", "cells", "answers", "expected"),
-    [
-        ("ODI (0-50)", [18, 34], {}, [36, 68]),
-        ("ODI /50", [17, 34], {}, [34, 68]),
-        ("ODI (%)", [17, 34], {}, [17, 34]),
-        ("odi", [17, 64], {}, [17, 64]),
-        ("odi", ["31,1", 40], {}, [31.1, 40]),
-        ("odi", ["17/50", "34%"], {}, [34, 34]),
-        ("odi", [19, 999, "NASK", -1, 35], {"unit.odi": "sum"}, [38, None, None, None, 70]),
-        ("odi", [18, 99, 34], {"unit.odi": "sum"}, [36, None, 68]),
-        ("odi", [64, 99, 34], {"missing.odi.total=99": "blank"}, [64, None, 34]),
-        ("odi", ["0,42", "0,1"], {"unit.odi": "fraction"}, [42, 10]),
-        ("EVA (cm)", [6, "2,5"], {}, [60, 25]),
-        ("vas", [6, 99, 3], {"unit.vas": "cm"}, [60, None, 30]),
-        ("vas", [6, 88, 3], {"unit.vas": "cm"}, [60, None, 30]),
-        ("vas", [85, 99], {}, [85, 99]),
-        ("ODI raw;odi_pct", ["32;64"], {}, [64]),
-        ("SF36 (PCS)", [35], {}, [None]),
-        ("nrs", ["7/10", "0 - no pain", 99, "n.v.t."], {}, [7, 0, None, None]),
-        ("JOA", [24, -1], {}, [24, -1]),
-        ("JOA", [14, 11], {"instrument.joa": "other"}, [None, None]),
-        ("PCS", [31, 44], {"instrument.pcs": "pcs"}, [31, 44]),
-        ("PCS", [31, 44], {"instrument.pcs": "other"}, [None, None]),
-        ("PCS;MCS", ["33,5;47", "41;52"], {}, [None, None]),
-        ("Catastrophizing (PCS)", [31], {}, [31]),
-        ("SF-36", [55], {"instrument.rand36_pf": "other"}, [None]),
-        ("KOOS pain (0-36)", [20], {}, [None]),
-        (ODI_ITEMS, [";".join(["0 - none", *["3, severe"] * 8, "UNK"])], {}, [pytest.approx(100 * 24 / 45)]),
-        (ODI_ITEMS, ["0;1;2;3;4;5;1;2;3;9"], {"missing.odi.item=9": "blank"}, [pytest.approx(100 * 21 / 45)]),
-        (f"{ODI_ITEMS};odi", ["0;1;2;3;4;5;1;2;3;2;23"], {}, [46]),
-    ],
-)
-def test_the_header_or_the_values_settle_a_reading_or_it_is_asked(clinician, header, cells, answers, expected):
-    table = column(header, *cells)
-    assert set(answers) <= set(unanswered(preview(clinician, table)))
-    report = ok(send(clinician, table, answers=answers))
-    assert (unanswered(report), errors(report)) == ([], {})
-    assert [next(iter(scores.values()), None) for _, scores in sorted(stored(clinician).items())] == expected
+SCORES = [
+    ("ODI (0-50)", [18, 34], {}, [36, 68]),
+    ("ODI /50", [17, 34], {}, [34, 68]),
+    ("ODI (%)", [17, 34], {}, [17, 34]),
+    ("odi", [17, 64], {}, [17, 64]),
+    ("odi", ["31,1", 40], {}, [31.1, 40]),
+    ("odi", ["17/50", "34%"], {}, [34, 34]),
+    ("odi", [19, 999, "NASK", -1, 35], {"unit.odi": "sum"}, [38, None, None, None, 70]),
+    ("odi", [18, 99, 34], {"unit.odi": "sum"}, [36, None, 68]),
+    ("odi", [64, 99, 34], {"missing.odi.total=99": "blank"}, [64, None, 34]),
+    ("odi", ["0,42", "0,1"], {"unit.odi": "fraction"}, [42, 10]),
+    ("EVA (cm)", [6, "2,5"], {}, [60, 25]),
+    ("vas", [6, 99, 3], {"unit.vas": "cm"}, [60, None, 30]),
+    ("vas", [6, 88, 3], {"unit.vas": "cm"}, [60, None, 30]),
+    ("vas", [85, 99], {}, [85, 99]),
+    ("ODI raw;odi_pct", ["32;64"], {}, [64]),
+    ("SF36 (PCS)", [35], {}, [None]),
+    ("nrs", ["7/10", "0 - no pain", 99, "n.v.t."], {}, [7, 0, None, None]),
+    ("JOA", [24, -1], {}, [24, -1]),
+    ("JOA", [14, 11], {"instrument.joa": "other"}, [None, None]),
+    ("PCS", [31, 44], {"instrument.pcs": "pcs"}, [31, 44]),
+    ("PCS", [31, 44], {"instrument.pcs": "other"}, [None, None]),
+    ("PCS;MCS", ["33,5;47", "41;52"], {}, [None, None]),
+    ("Catastrophizing (PCS)", [31], {}, [31]),
+    ("SF-36", [55], {"instrument.rand36_pf": "other"}, [None]),
+    ("KOOS pain (0-36)", [20], {}, [None]),
+    (ODI_ITEMS, [";".join(["0 - none", *["3, severe"] * 8, "UNK"])], {}, [pytest.approx(100 * 24 / 45)]),
+    (ODI_ITEMS, ["0;1;2;3;4;5;1;2;3;9"], {"missing.odi.item=9": "blank"}, [pytest.approx(100 * 21 / 45)]),
+    (f"{ODI_ITEMS};odi", ["0;1;2;3;4;5;1;2;3;2;23"], {}, [46]),
+]
+
+
+def test_the_header_or_the_values_settle_a_reading_or_it_is_asked(clinic, clinician, subtests):
+    for header, cells, answers, expected in SCORES:
+        with subtests.test(header, cells=cells), undone(clinic):
+            table = column(header, *cells)
+            assert set(answers) <= set(unanswered(preview(clinician, table)))
+            report = ok(send(clinician, table, answers=answers))
+            assert (unanswered(report), errors(report)) == ([], {})
+            assert [next(iter(scores.values()), None) for _, scores in sorted(stored(clinician).items())] == expected
 
 
 def test_an_answer_outranks_the_header_and_the_values(clinician):

@@ -128,7 +128,7 @@ _SCALE_NAMES = {
     "quality_of_life": "qualityoflife|qol|kwaliteitvanleven|kvl|lebensqualitat|qualitedevie|qdv|calidaddevida",
     "t_score": "t|tscore|gsit|twert",
 }
-_FROM = r"(?<![\d.])(?:[-−]\d|[01])\s*(?:[-–]|to|tot|bis|à|a)\s*|(?<![\d.])0_(?=\d\d)"
+_FROM = r"(?<![\d.])(?:[-−]\d|[01])\s*(?:[-–]|to|tot|bis|à|a)\s*|(?<![\d.])0[_ ](?=\d\d)"
 _OUT_OF = r"(?<![\d.])(?:/|(?<![a-z])(?:out.of|max|von|van|sur|sobre))[\s_.]*"
 _NO_TIME_SPAN = r"(?![\d.]|[\s_]*(?:m(?!m)|[wdyj]|tag|sem))"
 _STATED_RANGE = re.compile(f"(?:{_FROM}|{_OUT_OF})(\\d+){_NO_TIME_SPAN}", re.IGNORECASE)

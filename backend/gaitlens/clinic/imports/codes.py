@@ -10,10 +10,13 @@ from gaitlens.clinic.orm.patients import fold
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 
 
-def refuse_spoilt_codes(rows: Sequence[Row], stored_codes: Iterable[str]) -> None:
+def check_codes(rows: Sequence[Row], stored_codes: Iterable[str]) -> None:
     """Gives an error to each row that would add a patient whose code is another's but for its zeros."""
     known = {fold(code): code for code in stored_codes}
     twins = {_bare(key): f"The patient {code} is stored already" for key, code in known.items()}
+    if all(re.fullmatch(r"\d+[.,]0|", row.code) for row in rows):  # Whole numbers, written as fractions.
+        for row in rows:
+            row.code = row.code if row.code in known else row.code[:-2]
     for row in rows:
         key = fold(row.code)
         if row.errors or key in known:

@@ -27,8 +27,11 @@ def guess_columns(headers: Sequence[str]) -> dict[str, str]:
     }
     if is_redcap_export(headers):
         # REDCap's first column identifies the record whatever it is called, and is the one that every row has.
-        guesses = {header: target for header, target in guesses.items() if target != "patient.code"}
-        guesses[headers[0]] = "patient.code"
+        # Someone may have moved it since.
+        is_other = guesses.get(headers[0], "patient.code") != "patient.code" or is_redcap_export(headers[:1])
+        if not is_other and "recordid" not in map(normalise_header, headers[1:]):
+            guesses = {header: target for header, target in guesses.items() if target != "patient.code"}
+            guesses[headers[0]] = "patient.code"
         stamps = [header for header in headers if header.lower().endswith("_timestamp")]
         if len(stamps) == 1 and not any("dat" in header.lower() or "fecha" in header.lower() for header in headers):
             guesses[stamps[0]] = "visit.date"

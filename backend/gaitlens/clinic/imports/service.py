@@ -14,7 +14,7 @@ from gaitlens.analysis.vocabulary.headers import HEADERS
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import lock
-from gaitlens.clinic.imports.codes import names_as_codes, refuse_spoilt_codes
+from gaitlens.clinic.imports.codes import check_codes, names_as_codes
 from gaitlens.clinic.imports.mapping import map_columns, remember
 from gaitlens.clinic.imports.plan import Plan
 from gaitlens.clinic.imports.reading.cells import some
@@ -37,7 +37,7 @@ _BATCH_S = 0.06
 _PAUSE_S = 0.03
 """A writer that waits for SQLite looks every 25 ms at first, so it misses a shorter pause."""
 _MOST_TRIES = 3
-_PHASE_SOURCES = {"dates": "The date of surgery", "labels": "The label"}
+_PHASE_SOURCES = {"dates": "Its date, against that of surgery", "labels": "Its label"}
 _USUAL_HEADERS = [name for names in HEADERS.values() for name in names]
 
 
@@ -69,7 +69,7 @@ class Import:
 
     def rows_by_patient(self, db: Session) -> list[list[Row]]:
         rows = self.reading.rows()
-        refuse_spoilt_codes(rows, db.scalars(sa.select(Patient.code)))
+        check_codes(rows, db.scalars(sa.select(Patient.code)))
         self.reading.questions.notices += names_as_codes(rows)
         patients: dict[object, list[Row]] = {}
         for row in rows:
@@ -93,7 +93,7 @@ class Import:
     def report(self, counts: Counts, rows: list[RowView]) -> ImportReport:
         questions = self.reading.questions
         if self._overruled_labels or self._phase_source:
-            text = "Some visits are labelled pre-op or post-op against the date of surgery. Which decides?"
+            text = "Where a visit's label and its date disagree, which decides?"
             questions.ask("phase_source", text, _PHASE_SOURCES, (), proven="dates")
         rows.sort(key=lambda row: row.line)
         notices = [*(notice.message for notice in self.reading.table.notices), *questions.notices]

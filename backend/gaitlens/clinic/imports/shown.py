@@ -61,9 +61,12 @@ def _value(target: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, dt.date):
         return day_text(value)
+    if target == "visit.phase":
+        return f"labelled {value}"
     if isinstance(value, str):
         return value if len(value) <= _LONGEST_EXAMPLE else f"{value[:_LONGEST_EXAMPLE]}…"
-    if target in SCORE_RANGES:
-        return f"{value:g} of {SCORE_RANGES[target].highest:g}"
-    limits = PERSON_RANGES.get(TARGETS[target].field)
-    return f"{value:g} {limits.unit if limits else ''}".rstrip()
+    limits = SCORE_RANGES.get(target) or PERSON_RANGES.get(TARGETS[target].field)
+    if limits and value not in limits:
+        return "out of range"
+    unit = f"of {SCORE_RANGES[target].highest:g}" if target in SCORE_RANGES else limits.unit if limits else ""
+    return f"{value:g} {unit}".rstrip()
