@@ -103,11 +103,14 @@ def _from_members(members: list[Source], options: ReadOptions, placement: Placem
         except AmbiguousInput as question:
             opened[member.name] = question
         except InputError as error:
+            refusal = InputError(error.code, f"In '{member.name}': {error.message}")
+            if options.sensor and options.sensor.casefold() == member.name.casefold():
+                raise refusal from None
             if error.code not in _NOT_A_RECORDING:
-                refusals.append(InputError(error.code, f"In '{member.name}': {error.message}"))
+                refusals.append(refusal)
     # A list of patients or a summary beside a recording also has numbers, under names that mean nothing here.
     names = [name for name, found in opened.items() if getattr(found, "code", "") != "unknown_columns"]
-    if not names and all(refusal.code == "epoch_counts" for refusal in refusals):
+    if not names and (options.sensor or all(refusal.code == "epoch_counts" for refusal in refusals)):
         names = list(opened)
     if not names:
         raise refusals[0] if refusals else InputError("no_samples", f"The file holds no recording. {EXPORT_ADVICE}")

@@ -194,6 +194,11 @@ def test_a_slow_accelerometer_beside_other_tables_is_refused_for_its_rate():
     assert "5 Hz, too low" in refusal(w.zipped(members)).message
 
 
+def test_a_chosen_file_that_is_refused_is_not_replaced_by_its_neighbour():
+    members = {"slow.csv": w.plain_csv(20 * TIMES_S, ACC_G), "other.csv": w.plain_csv(TIMES_S, ACC_G)}
+    assert refusal(w.zipped(members), sensor="slow.csv").code == "rate_too_low"
+
+
 MICROSECONDS = np.arange(600) * 10_000
 AXES = {f"acc_{axis}": pa.array(ACC_G[:, at], pa.float32()) for at, axis in enumerate("xyz")}
 

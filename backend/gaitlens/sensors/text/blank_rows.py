@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitlens.sensors.decoded import stretches
-from gaitlens.sensors.text.cells import Batch
+from gaitlens.sensors.text.batch import Batch
 
 _LONGEST_SPACING = 2
 """Rows that a person or a program leaves between others."""

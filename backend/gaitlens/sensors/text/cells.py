@@ -4,7 +4,6 @@ import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from gaitlens.problems import InputError, Notice
 from gaitlens.sensors.decoded import Findings
+from gaitlens.sensors.text.batch import Batch
 from gaitlens.sensors.text.columns import Names
 from gaitlens.sensors.text.head import GARBLED, Head, count_numbers, filled_width
 from gaitlens.tables.dialect import SPACES, split_line
@@ -31,36 +31,6 @@ _THREADS = 3
 
 _Item = TypeVar("_Item")
 _Done = TypeVar("_Done")
-
-
-@dataclass(frozen=True)
-class Batch:
-    """One entry for each line that stands for a sample. What is blank or damaged is NaN."""
-
-    numbers: dict[int, NDArray[np.float64]]
-    texts: dict[int, NDArray[np.bytes_]]
-    blank: NDArray[np.bool_]
-    """Rows in which none of the chosen numbers is written. They may be lost samples, or only spacing."""
-
-    def __len__(self) -> int:
-        return len(self.blank)
-
-    def stacked(self, columns: Sequence[int]) -> NDArray[np.float64]:
-        return np.column_stack([self.numbers[at] for at in columns])
-
-    def where(self, rows: NDArray[np.bool_]) -> "Batch":
-        numbers = {at: cells[rows] for at, cells in self.numbers.items()}
-        return Batch(numbers, {at: cells[rows] for at, cells in self.texts.items()}, self.blank[rows])
-
-    @staticmethod
-    def joined(batches: Sequence["Batch"]) -> "Batch":
-        if len(batches) == 1:
-            return batches[0]
-        return Batch(
-            {at: np.concatenate([batch.numbers[at] for batch in batches]) for at in batches[0].numbers},
-            {at: np.concatenate([batch.texts[at] for batch in batches]) for at in batches[0].texts},
-            np.concatenate([batch.blank for batch in batches]),
-        )
 
 
 class Cells:

@@ -11,7 +11,7 @@ from gaitlens.sensors.held import without_held_values
 from gaitlens.sensors.limits import MAX_ACC_G
 from gaitlens.sensors.recording import Placement, ReadOptions
 from gaitlens.sensors.text.alongside import Alongside, interpolated
-from gaitlens.sensors.text.cells import Batch
+from gaitlens.sensors.text.batch import Batch
 from gaitlens.sensors.text.columns import find_signal, no_gravity
 from gaitlens.sensors.text.postures import Postures
 from gaitlens.sensors.text.time_columns import own_time_index

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gaitlens.sensors.decoded import Findings, Times
-from gaitlens.sensors.text.cells import Batch
+from gaitlens.sensors.text.batch import Batch
 from gaitlens.sensors.text.timing import Timing
 
 _DAY_S = 86_400

@@ -9,7 +9,7 @@ import numpy as np
 from gaitlens.problems import InputError
 from gaitlens.sensors.decoded import Times
 from gaitlens.sensors.questions import Preview
-from gaitlens.sensors.text.cells import Batch
+from gaitlens.sensors.text.batch import Batch
 from gaitlens.sensors.text.columns import Names
 from gaitlens.sensors.text.head import Head, count_numbers
 from gaitlens.sensors.text.stamps import stamp_s, stamps_s

@@ -10,8 +10,9 @@ from gaitlens.sensors.decoded import Findings, Times
 from gaitlens.sensors.limits import check_span
 from gaitlens.sensors.questions import Preview, choose_sensor, chosen_notices
 from gaitlens.sensors.recording import Placement, ReadOptions
+from gaitlens.sensors.text.batch import Batch
 from gaitlens.sensors.text.blank_rows import BlankRows
-from gaitlens.sensors.text.cells import Batch, Cells
+from gaitlens.sensors.text.cells import Cells
 from gaitlens.sensors.text.columns import ask_columns, named
 from gaitlens.sensors.text.head import EXPORT_ADVICE, filled_width, read_head
 from gaitlens.sensors.text.makers.recognise import recognise

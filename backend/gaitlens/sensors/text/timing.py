@@ -12,7 +12,7 @@ from gaitlens.sensors.limits import check_rate
 from gaitlens.sensors.questions import Preview
 from gaitlens.sensors.rates import Spacing, measure_spacing
 from gaitlens.sensors.recording import AmbiguousInput, ReadOptions
-from gaitlens.sensors.text.cells import Batch
+from gaitlens.sensors.text.batch import Batch
 from gaitlens.sensors.text.makers.maker import Maker
 from gaitlens.sensors.text.stamps import stamp_s
 from gaitlens.sensors.text.time_columns import TimeColumn, resolve_date_order
