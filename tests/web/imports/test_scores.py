@@ -133,9 +133,9 @@ def test_a_column_that_the_user_maps_is_not_questioned_then_or_later(clinician):
 
 
 def test_a_column_that_the_first_release_left_out_does_not_stop_a_script_and_is_not_guessed_at(clinician):
-    table = column("nrs;Score ODI;Sexe", "4;24;2")
+    table = column("nrs;Score ODI;VAS pain;Sexe", "4;24;5;2")
     for _ in range(2):
         report = ok(send(clinician, table))
-        assert unanswered(report) == ["unit.odi", "patient.sex=2"]
-        assert "'Score ODI', 'Sexe'" in report["notices"][0]
+        assert unanswered(report) == ["unit.odi", "unit.vas", "patient.sex=2"]
+        assert "'Score ODI', 'VAS pain', 'Sexe'" in report["notices"][0]
     assert list(stored(clinician).values()) == [{"nrs": 4}]

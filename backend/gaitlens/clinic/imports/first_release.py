@@ -55,4 +55,4 @@ def was_recognised(header: str, target: str) -> bool:
         return plain in names.split()
     in_brackets = normalise_header(name.partition("(")[2])
     is_score = re.fullmatch(f"({_INSTRUMENT})({_ENDING})?", plain) or re.fullmatch(_INSTRUMENT, in_brackets)
-    return bool(is_score) and not plain.endswith("050")
+    return bool(is_score) and not plain.endswith("050") and plain not in ("vaspain", "nrspain")
