@@ -10,6 +10,7 @@ from gaitlens.analysis.conditions import (
     Conditions,
     differences,
 )
+from gaitlens.analysis.result import ALGORITHM_VERSION
 from gaitlens.clinic.orm.models import Model, TrainingPatient
 from gaitlens.clinic.orm.patients import Recording, StoredResult, Visit
 from gaitlens.learning.card import Card
@@ -54,7 +55,9 @@ def condition_cautions(measured: Conditions, trained: Sequence[Conditions]) -> l
         aspect = unlike.aspect
         if aspect.code == "activity_model":
             continue  # Its outcomes are left out, and the explanation names them as missing.
-        remedy = "Analyse the recording again, or retrain the model."
+        remedy = (
+            "Train the model again." if measured.algorithm_version == ALGORITHM_VERSION else "Recompute the result."
+        )
         message = (
             f"This recording was not measured like those that the model learnt from: {aspect.headline} "
             f"({aspect.text([measured])} here, {aspect.text(trained)} there). "

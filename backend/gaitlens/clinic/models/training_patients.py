@@ -74,7 +74,7 @@ def training_notices(
     if learnt_from:
         text = (
             "The model learnt from this patient, so it looks surer and more right here than it is for someone new. No "
-            "change between their visits is given, since that would look like recovery. Train the model again for one."
+            "change between visits is given until it is trained again, since overfitting would pass for recovery."
         )
         return [Notice("in_training_set", text)]
     traceless = card.n_cases > len(card.sample.targets) or card.algorithm_version not in (

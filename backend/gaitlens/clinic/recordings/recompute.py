@@ -24,6 +24,7 @@ _UNFINISHED = Job.status.in_(["queued", "running"])
 class FailedRecompute(View):
     recording_id: int
     error: Failure | None
+    has_question: bool
 
 
 class RecomputeView(View):
@@ -53,7 +54,11 @@ def recompute_view(db: Session, viewer: User, patient: Patient | None = None) ->
     share_done = sa.case((_UNFINISHED, Job.progress), else_=1.0)
     progress = db.scalar(sa.select(sa.func.avg(share_done)).where(own)) or 0.0
     failures = [
-        FailedRecompute(recording_id=job.recording_id or 0, error=JobView.of(job, viewer).error)
+        FailedRecompute(
+            recording_id=job.recording_id or 0,
+            error=JobView.of(job, viewer).error,
+            has_question="question" in (job.error or {}),
+        )
         for job in db.scalars(sa.select(Job).where(own, Job.status == "failed").order_by(Job.recording_id))
     ]
     status: Status = "failed" if failures else "done"
