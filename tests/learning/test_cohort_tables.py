@@ -16,6 +16,7 @@ from tests.shared_data import shared_path
 ROWS = np.arange(54)
 PATIENT = ROWS // 2
 NOISE = np.random.default_rng(0).normal(size=(4, len(ROWS))).round(4)
+SPEEDS = (1.2 + NOISE[3] / 10).round(3)
 COLUMNS = {
     "patient": [f"P{number}" for number in PATIENT],
     "group": np.array(["control", "hip", "knee"])[PATIENT % 3],
@@ -54,7 +55,7 @@ def messages(notices):
         ("k", 5 * (PATIENT % 3), "the target in other words"),
         ("KOOS pain", NOISE[2], "a clinical score"),
         ("age_at_surgery", NOISE[2], "about the person"),
-        ("Weight (lb)", NOISE[2], "about the person"),
+        ("Leg length (in)", NOISE[2], "about the person"),
     ],
 )
 def test_numbers_that_are_no_outcomes_are_left_out_and_named_unless_asked_for(tmp_path, header, values, why):
@@ -76,12 +77,12 @@ def test_a_column_of_mostly_unreadable_numbers_is_not_dropped_in_silence(tmp_pat
 
 def test_headers_are_matched_or_mapped(tmp_path):
     columns = {"Who": COLUMNS["patient"], "Group": COLUMNS["group"], "Gender": ["Male"] * 54, "Height": [1.8] * 54}
-    columns |= {"Walking speed (m/s)": NOISE[0], "ST": NOISE[1]}
+    columns |= {"Walking speed (m/s)": SPEEDS, "ST": SPEEDS[::-1]}
     with pytest.raises(InputError, match="--map patient=HEADER"):
         read(tmp_path, columns)
     row = read(tmp_path, columns, mapped={"patient": "who", "stride_time_s": "ST"}).rows[0]
     assert row.clinical == {"female": 0, "height_cm": 180}
-    assert row.outcomes == {"walking_speed_mps": NOISE[0][0], "stride_time_s": NOISE[1][0]}
+    assert row.outcomes == {"walking_speed_mps": SPEEDS[0], "stride_time_s": SPEEDS[-1]}
 
 
 def test_a_code_or_group_typed_two_ways_is_one(tmp_path):
@@ -109,11 +110,92 @@ def test_several_groups_are_arranged_as_asked_and_that_is_said(tmp_path, plan, g
 
 @pytest.mark.parametrize(
     ("header", "usual", "wrong"),
-    [("sway", "1.5", "1.5x"), ("age", "50", "999"), ("sex", "F", "FM"), ("patient", "P1", "")],
+    [("sway", "1.5", "1.5x"), ("age", "50", "130"), ("sex", "F", "FM"), ("patient", "P1", "")],
 )
 def test_a_wrong_cell_is_refused_by_its_line(tmp_path, header, usual, wrong):
     with pytest.raises(InputError, match="Line 5"):
         read(tmp_path, COLUMNS | {header: [wrong if row == 3 else usual for row in ROWS]})
+
+
+def with_cells(values, **by_line):
+    return [by_line.get(f"line_{row + 2}", value) for row, value in enumerate(values)]
+
+
+PEOPLE = {"patient": COLUMNS["patient"], "group": COLUMNS["group"], "walking_speed_mps": SPEEDS}
+
+
+@pytest.mark.parametrize(
+    ("headers", "woman", "yes"),
+    [
+        ("Patiëntnummer,Groep,Leeftijd,Geslacht,Lengte (cm),Gewicht,Roker", "vrouw", "ja"),
+        ("Proband,Gruppe,Alter,Geschlecht,Größe,Körpergewicht (kg),Raucher", "w", "ja"),
+        ("N° patient,Groupe,Âge,Sexe,Taille,Poids,Fumeur", "Femme", "oui"),
+        ("Paciente,Grupo,Edad,Sexo,Estatura,Peso,Fumador", "mujer", "sí"),
+    ],
+)
+def test_facts_about_the_person_are_no_outcomes_in_any_language(tmp_path, headers, woman, yes):
+    cells = [COLUMNS["patient"], COLUMNS["group"], *([cell] * 54 for cell in (61, woman, 160, 64, yes))]
+    cohort = read(tmp_path, dict(zip(headers.split(","), cells, strict=True)) | {"walking_speed_mps": SPEEDS})
+    assert cohort.rows[0].clinical == {"age": 61, "female": 1, "height_cm": 160, "weight_kg": 64, "smoker": 1}
+    assert cohort.rows[0].outcomes.keys() == {"walking_speed_mps"}
+
+
+def test_a_row_code_or_a_visit_number_is_not_taken_for_the_patient_or_the_phase(tmp_path):
+    cohort = read(tmp_path, {"code": ROWS, "visit": ROWS % 2} | PEOPLE)
+    assert (len({row.patient for row in cohort.rows}), cohort.rows[0].phase) == (27, None)
+
+
+def test_an_unknown_column_beside_known_outcomes_is_left_out_unless_asked_for(tmp_path):
+    columns = PEOPLE | {"Ikä": 60 + 5 * NOISE[0]}
+    cohort = read(tmp_path, columns)
+    assert cohort.rows[0].outcomes.keys() == {"walking_speed_mps"} and "recognises them: Ikä" in messages(
+        cohort.notices
+    )
+    assert all("Ikä" in read(tmp_path, columns, used=[name]).rows[0].outcomes for name in ("Ikä", "*"))
+    assert "age" in read(tmp_path, columns, mapped={"age": "Ikä"}).rows[0].clinical
+    assert "none is one that Gaitlens knows: sway, symmetry_index" in messages(read(tmp_path, COLUMNS).notices)
+
+
+@pytest.mark.parametrize(
+    ("header", "wrong"),
+    [("odi", -99), ("ODI score", 140), ("odi", 99), ("updrs", -9), ("updrs", 999), ("Alter", -1)],
+)
+def test_a_target_that_cannot_be_true_is_left_out_by_its_lines(tmp_path, header, wrong):
+    path = write(tmp_path, PEOPLE | {header: with_cells(ROWS + 2, line_4=wrong, line_9=wrong)})
+    cohort = read_cohort(path, Columns(target=header))
+    assert [row.target for row in cohort.rows] == with_cells(ROWS + 2, line_4=None, line_9=None)
+    assert "2 rows (lines 4, 9)" in messages(cohort.notices)
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "wrong"),
+    [("walking_speed_mps", SPEEDS, wrong) for wrong in (99, -1, 12.3)]
+    + [("sway", SPEEDS, -99), ("age", [50] * 54, 999), ("height_cm", [170] * 54, 64), ("height_cm", [1.7] * 54, 0)],
+)
+def test_a_value_that_cannot_be_true_costs_its_cell_and_is_named(tmp_path, header, usual, wrong):
+    cohort = read(tmp_path, COLUMNS | {header: with_cells(usual, line_5=wrong)})
+    assert [header in {**row.outcomes, **row.clinical} for row in cohort.rows] == with_cells([True] * 54, line_5=False)
+    assert "1 row (line 5)" in messages(cohort.notices)
+
+
+def test_minus_one_and_zero_stay_where_they_are_ordinary_values(tmp_path):
+    cohort = read(tmp_path, COLUMNS | {"tilt": ROWS * 5 % 7 - 1, "stops": ROWS * 5 % 11})
+    assert all({"tilt", "stops"} <= row.outcomes.keys() for row in cohort.rows)
+
+
+def test_an_outcome_in_another_unit_is_warned_of_and_explains_no_recording(tmp_path):
+    columns = PEOPLE | {"protocol": ["walk-test"] * 54}
+    cohort = read(tmp_path, columns | {"walking_speed_mps": 3.6 * SPEEDS})
+    assert (cohort.protocol, read(tmp_path, columns).protocol) == (None, "walk-test")
+    assert [each.level for each in cohort.notices if "should be 0 to 4 m/s" in each.message] == ["serious"]
+
+
+def test_inches_and_pounds_are_converted_if_stated_and_else_asked_about(tmp_path):
+    for header, height in (("Height (in)", 64), ("height", "5ft 4in")):
+        clinical = read(tmp_path, PEOPLE | {header: [height] * 54, "Weight (lbs)": [150] * 54}).rows[0].clinical
+        assert clinical == pytest.approx({"height_cm": 162.56, "weight_kg": 68.04}, abs=0.01)
+    with pytest.raises(InputError, match=r"it should be 163 cm.*'height \(in\)'"):
+        read(tmp_path, PEOPLE | {"height": [64] * 54, "weight": [150] * 54})
 
 
 def test_train_prints_the_contract_and_saves_a_model(tmp_path):

@@ -130,6 +130,29 @@ def test_incomplete_and_impossible_rows_are_left_out_by_line():
     assert [notice.message.split("(")[-1] for notice in table.notices] == ["line 2).", "line 9).", "line 6)."]
 
 
+def test_a_missing_value_code_within_range_is_left_out_and_another_stray_value_is_named():
+    rows = [[*row[:2], row[2] / 10, *row[3:]] for row in planted_rows()]
+    rows[3][2], rows[9][5], rows[50][2] = 99, 99, 30
+    table = read_scores(as_csv(rows))
+    assert len(table) == 58 and "missing-value code: 2 rows (lines 5, 11)" in table.notices[0].message
+    assert any("not in 1 row (line 52)" in notice.message for notice in find_flaws(table))
+
+
+def test_a_cluster_too_small_for_a_cut_off_is_named_by_its_lines():
+    with pytest.raises(InputError, match=r"cluster has 3 rows \(lines 47, 48, 49\)"):
+        run_study(read_scores(as_csv(planted_rows((25, 20, 3)))))
+
+
+def test_dutch_german_french_and_spanish_tables_read_the_same():
+    clean = read_scores(as_csv(planted_rows()))
+    headers = ["Patiëntnummer", "Sexe", "EVA dolor", "PDI", "Arbeitsfähigkeit", "Fysiek functioneren"]
+    headers += ["Catastrofismo", "IEQ", "BSI", "CSI Gesamt", "Gruppe"]
+    words = {"female": "femme", "male": "homme", "Healthy control": "Témoins"}
+    other = read_scores(as_csv([[words.get(cell, cell) for cell in row] for row in planted_rows()], headers))
+    for name in ("patient", "sex", "scores", "control"):
+        assert np.array_equal(getattr(other, name), getattr(clean, name))
+
+
 @pytest.mark.parametrize(
     ("column", "change", "code"),
     [

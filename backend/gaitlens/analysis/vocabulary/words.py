@@ -28,6 +28,34 @@ WORDS: dict[WordKind, dict[str, str]] = {
 }
 """For each meaning, its normalised words. Those for a phase are patterns, in `split_phase`."""
 
+CONTROL_WORDS = frozenset(
+    [
+        "control",
+        "controls",
+        "ctrl",
+        "healthy",
+        "hc",
+        "hcs",
+        "controle",
+        "controles",
+        "controlegroep",
+        "gezond",
+        "gezonde",
+        "kontrolle",
+        "kontrollen",
+        "kontrollgruppe",
+        "gesund",
+        "gesunde",
+        "temoin",
+        "temoins",
+        "sain",
+        "sains",
+        "sano",
+        "sanos",
+    ]
+)
+"""Normalised words that name a group of healthy controls."""
+
 _OPERATIVE = r"[\W_]?op(?:erati(?:ve|ef|v|eve)|eratoire|eratori[oa])?"
 _PHASES = {
     "pre-op": rf"pra?e{_OPERATIVE}|pra{_OPERATIVE}|pre|prae|pra|baseline|before|voor|vorher|vor|avant|antes|basal"

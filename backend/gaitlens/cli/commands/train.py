@@ -50,7 +50,8 @@ def train(
         list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column out. May be repeated.")
     ] = None,
     use: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help="Take a column as an outcome, whatever it looks like.")
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="Take a column as an outcome; '*' takes all unknown ones."),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Try fewer settings. The validation is still nested.")] = False,
     seed: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The same seed gives the same model.")] = 0,

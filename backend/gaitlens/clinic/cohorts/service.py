@@ -85,7 +85,7 @@ def start_study(db: Session, user: User | None, table: ScoreTable | None, *, as_
 def scores_of(db: Session, study: CutoffStudy) -> ScoreTable:
     if study.scores is None:
         return stored_scores(db)
-    columns = {name: np.array(study.scores[name]) for name in ("patient", "sex", "scores", "control")}
+    columns = {name: np.array(study.scores[name]) for name in study.scores.keys() - {"notices"}}
     return ScoreTable(**columns, notices=[Notice(**notice) for notice in study.scores["notices"]])
 
 
@@ -105,5 +105,6 @@ def _without_codes(table: ScoreTable) -> Json:
         "sex": table.sex.tolist(),
         "scores": table.scores.tolist(),
         "control": table.control.tolist(),
+        **({} if table.lines is None else {"lines": table.lines.tolist()}),
         "notices": [asdict(notice) for notice in table.notices],
     }

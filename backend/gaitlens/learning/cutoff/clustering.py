@@ -15,8 +15,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neighbors import NearestNeighbors
 
 from gaitlens.common import Json
+from gaitlens.learning.arrays import Floats, Mask
 from gaitlens.learning.cutoff.methods import Method
-from gaitlens.learning.cutoff.scores import COLUMN, SCORES, Flags, Floats, ScoreTable
+from gaitlens.learning.cutoff.scores import COLUMN, SCORES, ScoreTable
 
 Labels = NDArray[np.intp]
 
@@ -74,7 +75,7 @@ def cluster(table: ScoreTable, points: Floats, recipe: Recipe) -> Labels | None:
     return burden.argsort().argsort()[labels]
 
 
-def quality(points: Floats, labels: Labels, control: Flags) -> Quality:
+def quality(points: Floats, labels: Labels, control: Mask) -> Quality:
     indices = (
         float(metrics.silhouette_score(points, labels)),
         float(metrics.calinski_harabasz_score(points, labels)),
@@ -112,7 +113,7 @@ def choose(qualities: dict[Method, Quality]) -> Method:
     return max(better, key=lambda method: merit(qualities[method])) if better else "ward"
 
 
-def dendrogram(points: Floats, labels: Labels, control: Flags) -> Json:
+def dendrogram(points: Floats, labels: Labels, control: Mask) -> Json:
     """Ward's tree as lines to draw. In a large table a leaf stands for several rows."""
     tree = hierarchy.ward(points)
     drawn = hierarchy.dendrogram(tree, _MOST_LEAVES, "lastp", no_plot=True)

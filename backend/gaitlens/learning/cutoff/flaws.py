@@ -27,18 +27,15 @@ def find_flaws(table: ScoreTable) -> list[Notice]:
             Notice("small_table", f"With {len(rows_each)} people, a few can move the clusters and the cut-off.")
         )
     bsi = table.score("bsi")
-    if np.median(bsi) > 2 * _LEAST_T_SCORE and (low := int((bsi < _LEAST_T_SCORE).sum())) and bsi.std() < 15:
+    if np.median(bsi) > 2 * _LEAST_T_SCORE and (low := bsi < _LEAST_T_SCORE).any() and bsi.std() < 15:
         message = (
-            f"The BSI column looks like T-scores, but {low} of them {'is' if low == 1 else 'are'} under "
-            f"{_LEAST_T_SCORE}, which no T-score is. Check for missing scores entered as 0, and for raw scores."
+            f"The BSI column looks like T-scores, but is under {_LEAST_T_SCORE} in {table.name_rows(low)}, which no "
+            "T-score is. Check for missing scores entered as 0, and for raw scores."
         )
         notices.append(Notice("implausible_bsi", message))
     vas = table.score("vas")
-    if (
-        0 < (high := int((vas > 10).sum())) < len(vas) / 4
-        and np.median(vas[~table.control | table.control.all()]) <= 10
-    ):
-        message = f"Most pain scores are on 0 to 10, but {high} exceed 10. Check that all rows use one scale."
+    if 0 < (vas > 10).sum() < len(vas) / 4 and np.median(vas[~table.control | table.control.all()]) <= 10:
+        message = f"Most pain scores are on 0 to 10, but not in {table.name_rows(vas > 10)}. Use one scale throughout."
         notices.append(Notice("mixed_vas_scales", message))
     for score, values in zip(SCORES, table.scores.T, strict=True):
         if np.ptp(values) == 0:

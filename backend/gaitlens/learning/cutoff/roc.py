@@ -6,7 +6,7 @@ import numpy as np
 from scipy.stats import rankdata
 
 from gaitlens.common import Json
-from gaitlens.learning.cutoff.scores import Flags, Floats
+from gaitlens.learning.arrays import Floats, Mask
 
 CUTOFFS = np.arange(1, 101)
 _TIED_YOUDEN = 0.005
@@ -21,7 +21,7 @@ class Roc:
     other_csi: Floats
 
     @classmethod
-    def of(cls, csi: Floats, affected: Flags) -> "Roc":
+    def of(cls, csi: Floats, affected: Mask) -> "Roc":
         return cls(np.sort(csi[affected]), np.sort(csi[~affected]))
 
     @property
@@ -39,7 +39,7 @@ class Roc:
         ranks = rankdata(np.concatenate([self.affected_csi, self.other_csi]))[:count]
         return float((ranks.mean() - (count + 1) / 2) / len(self.other_csi))
 
-    def tied(self) -> Flags:
+    def tied(self) -> Mask:
         youden = self.sensitivity + self.specificity - 1
         return youden >= youden.max() - _TIED_YOUDEN
 

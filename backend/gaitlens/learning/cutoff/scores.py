@@ -1,14 +1,17 @@
 """The questionnaire scores that the study clusters."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitlens.analysis.catalogue.ranges import SCORE_RANGES
+from gaitlens.analysis.vocabulary.words import CONTROL_WORDS
+from gaitlens.learning.arrays import Floats, Indices, Mask
+from gaitlens.learning.inputs.values import name_lines
 from gaitlens.problems import InputError, Notice
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+from gaitlens.tables import normalise_header
 
 FEWEST_PEOPLE = 30
 MOST_ROWS = 5000
@@ -19,22 +22,24 @@ MOST_ROWS = 5000
 class Score:
     key: str
     label: str
-    highest: float
-    """Of any scale on which it is commonly kept. The lowest is zero."""
     higher_is_worse: bool = True
+
+    @property
+    def highest(self) -> float:
+        """The lowest is zero. Studies also keep the BSI as the sum of its 53 items."""
+        return SCORE_RANGES[f"{self.key}.total"].highest * (53 if self.key == "bsi" else 1)
 
 
 SCORES = (
-    Score("vas", "Pain (VAS)", 100),
-    Score("pdi", "Disability (PDI)", 70),
-    Score("was", "Work ability (WAS)", 10, higher_is_worse=False),
-    Score("rand36_pf", "Physical functioning (RAND-36)", 100, higher_is_worse=False),
-    Score("pcs", "Catastrophizing (PCS)", 52),
-    Score("ieq", "Injustice (IEQ)", 48),
-    Score("bsi", "Distress (BSI)", 212),
-    Score("csi", "Central sensitization (CSI)", 100),
+    Score("vas", "Pain (VAS)"),
+    Score("pdi", "Disability (PDI)"),
+    Score("was", "Work ability (WAS)", higher_is_worse=False),
+    Score("rand36_pf", "Physical functioning (RAND-36)", higher_is_worse=False),
+    Score("pcs", "Catastrophizing (PCS)"),
+    Score("ieq", "Injustice (IEQ)"),
+    Score("bsi", "Distress (BSI)"),
+    Score("csi", "Central sensitization (CSI)"),
 )
-_CONTROL_WORDS = {"control", "controls", "ctrl", "healthy", "hc", "hcs"}
 _FILLER_WORDS = {
     "group",
     "subject",
@@ -59,8 +64,10 @@ class ScoreTable:
     """Two values at most: "female" and "male", or a table's own numeric codes."""
     scores: Floats
     """Rows by SCORES."""
-    control: Flags
+    control: Mask
     """Whether the row is of a healthy control."""
+    lines: Indices | None = None
+    """Where the rows were read from a file."""
     notices: list[Notice] = field(default_factory=list)
     """What was found while reading."""
 
@@ -70,14 +77,14 @@ class ScoreTable:
     def score(self, key: str) -> Floats:
         return self.scores[:, COLUMN[key]]
 
-    def take(self, rows: NDArray[np.intp]) -> "ScoreTable":
-        return ScoreTable(
-            patient=self.patient[rows],
-            sex=self.sex[rows],
-            scores=self.scores[rows],
-            control=self.control[rows],
-            notices=self.notices,
-        )
+    def take(self, rows: Indices) -> "ScoreTable":
+        columns = {name: getattr(self, name)[rows] for name in ("patient", "sex", "scores", "control")}
+        return replace(self, **columns, lines=None if self.lines is None else self.lines[rows])
+
+    def name_rows(self, rows: Mask) -> str:
+        if self.lines is None:
+            return f"{rows.sum()} of the patients"
+        return name_lines(np.sort(self.lines[rows]).tolist())
 
 
 def require_usable_size(table: ScoreTable) -> None:
@@ -98,5 +105,5 @@ def require_usable_size(table: ScoreTable) -> None:
 
 def marks_healthy_control(group: str) -> bool:
     """Whether a group's name, such as "HC" or "Healthy control", says so and nothing else."""
-    words = set("".join(letter if letter.isalpha() else " " for letter in group.casefold()).split())
-    return bool(words & _CONTROL_WORDS) and words <= _CONTROL_WORDS | _FILLER_WORDS
+    words = set(map(normalise_header, re.findall(r"[^\W\d_]+", group)))
+    return bool(words & CONTROL_WORDS) and words <= CONTROL_WORDS | _FILLER_WORDS

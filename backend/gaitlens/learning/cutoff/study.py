@@ -49,7 +49,7 @@ def _study(table: ScoreTable, recipe: Recipe, method: Method | None, progress: P
         raise InputError("no_clusters", f"{METHOD_LABELS[recipe.method]} finds no three clusters. Try another method.")
     labels = found[recipe.method]
     roc = _roc(table, labels)
-    _check_separation(roc)
+    _check_separation(roc, table, labels)
     rescaled = with_controls_rescaled(table)
     study = {
         "format": FORMAT_VERSION,
@@ -78,12 +78,13 @@ def _study(table: ScoreTable, recipe: Recipe, method: Method | None, progress: P
     return study | {"warnings": [asdict(notice) for notice in notices]}
 
 
-def _check_separation(roc: Roc) -> None:
+def _check_separation(roc: Roc, table: ScoreTable, labels: Labels) -> None:
     if min(len(roc.affected_csi), len(roc.other_csi)) < _FEWEST_A_SIDE:
         raise InputError(
             "tiny_cluster",
-            f"The most affected cluster has {len(roc.affected_csi)} rows and the others {len(roc.other_csi)}; "
-            f"a cut-off needs {_FEWEST_A_SIDE} on each side. Check for typing errors, or add patients.",
+            f"The most affected cluster has {table.name_rows(labels == CLUSTERS - 1)} and the others "
+            f"{table.name_rows(labels < CLUSTERS - 1)}; a cut-off needs {_FEWEST_A_SIDE} on each side. Check the "
+            "smaller side for typing errors and missing-value codes, or add patients.",
         )
     if roc.auc <= 0.5:
         raise InputError(

@@ -7,30 +7,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gaitlens.analysis.catalogue import CATALOGUE
+from gaitlens.analysis.vocabulary.headers import HEADERS, INSTRUMENT_NAMES, field_named, headers_of, score_named
+from gaitlens.analysis.vocabulary.words import word_meanings
 from gaitlens.learning.arrays import Floats
 from gaitlens.learning.inputs.target import words_of
+from gaitlens.learning.variables import CLINICAL
 from gaitlens.problems import InputError
-from gaitlens.tables import Table, normalise_header
+from gaitlens.tables import Table, is_missing, normalise_header
 
-_PEOPLE = ("patient", "subject", "participant", "person")
-HEADERS: Mapping[str, tuple[str, ...]] = {
-    "patient": (
-        *(f"{who} {what}" for who in _PEOPLE for what in ("", "id", "code", "name", "number", "no", "nr")),
-        *("record id", "study id", "pid", "mrn", "id", "code"),
-    ),
-    "age": ("age", "age years", "age yrs", "age yr", "age y"),
-    "sex": ("sex", "gender", "sex m/f", "sex f/m", "female", "is female", "male", "is male"),
-    "height_cm": ("height cm", "height", "height m", "body height", "stature"),
-    "weight_kg": ("weight kg", "weight", "body weight", "body mass", "mass kg", "body mass kg", "mass"),
-    "bmi": ("bmi", "body mass index", "bmi kg/m2"),
-    "scoliosis": ("scoliosis",),
-    "acute_injury": ("acute injury",),
-    "levels_affected": ("levels affected", "affected levels"),
-    "earlier_spinal_surgeries": ("earlier spinal surgeries", "previous spinal surgeries", "previous surgeries"),
-    "symptom_duration_months": ("symptom duration months", "symptom duration"),
-    "smoker": ("smoker", "smoking"),
-    "affected_side": ("affected side", "affected leg", "painful side"),
-    "phase": ("phase",),
+_SHARED_FIELDS = ("patient", "sex", "affected_side", "phase", *(key for key in CLINICAL if key in HEADERS))
+_OWN_HEADERS: Mapping[str, tuple[str, ...]] = {
+    "sex": ("female", "is female", "male", "is male"),
     "device": ("device", "device type", "device model", "sensor type"),
     "simulated": ("simulated",),
     "protocol": ("protocol",),
@@ -41,10 +28,11 @@ HEADERS: Mapping[str, tuple[str, ...]] = {
     "course_m": ("course m", "course length m", "course"),
     "rate_hz": ("rate hz", "sample rate hz", "sample rate", "sampling rate", "sampling rate hz"),
 }
-"""For each field, the headers that mean it, the likeliest first."""
+"""Those that only a cohort table has, the likeliest first."""
+_FIELDS = tuple(dict.fromkeys((*_SHARED_FIELDS, *_OWN_HEADERS)))
 
 _BOOKKEEPING = {
-    *_PEOPLE,
+    *("patient", "subject", "participant", "person"),
     *("trial", "walk", "visit", "session", "day", "week", "year", "date", "row", "run", "rep", "repeat", "repetition"),
     *("attempt", "test", "window", "segment", "bout", "recording", "record", "sample", "case", "measurement"),
     *("site", "centre", "center", "hospital", "clinic", "study", "fold", "split", "batch", "order", "serial"),
@@ -52,24 +40,33 @@ _BOOKKEEPING = {
 }
 _NUMBERING = {"id", "no", "nr", "num", "number", "index", "idx", "code", "name"}
 _LABELS = {"group", "subgroup", "label", "class", "target", "diagnosis", "dx", "severity", "grade", "stage", "cohort"}
-_SCORES = {
-    *("csi", "odi", "oswestry", "vas", "nrs", "pdi", "pcs", "ieq", "bsi", "was", "koos", "hoos", "joa", "womac"),
-    *("rand36", "rand", "sf36", "updrs", "hoehn", "mmse", "moca", "kl", "pain", "tug"),
+_OTHER_SCORES = {
+    "womac",
+    "rand",
+    "updrs",
+    "hoehn",
+    "mmse",
+    "moca",
+    "kl",
+    "pain",
+    "tug",
+    "timedupandgo",
+    "timedupandgos",
 }
-_OTHER_SCORES = {"timedupandgo", "timedupandgos"}
+_SCORES = {*INSTRUMENT_NAMES, "oswestry", "rand36", "sf36", *_OTHER_SCORES}
 _DEMOGRAPHICS = {"age", "sex", "gender", "bmi", "birth", "dob", "education", "shoe"}
 _BODY = re.compile(r"(body)?(height|weight|leglength)(cm|m|mm|in|inch|inches|kg|lb|lbs)?")
 
 
 def match_fields(table: Table, mapped: Mapping[str, str]) -> dict[str, str]:
     """Field to header: as the user mapped them, else by the usual names."""
-    if unknown := [field for field in mapped if field not in HEADERS and field not in CATALOGUE]:
+    if unknown := [field for field in mapped if field not in _FIELDS and field not in CATALOGUE]:
         raise InputError(
-            "unknown_field", f"'{unknown[0]}' cannot be mapped. Use an outcome's key or one of: {', '.join(HEADERS)}."
+            "unknown_field", f"'{unknown[0]}' cannot be mapped. Use an outcome's key or one of: {', '.join(_FIELDS)}."
         )
     found = {field: require_column(table, header) for field, header in mapped.items()}
-    for field, names in HEADERS.items():
-        header = None if field in found else table.find(*names)
+    for field in _FIELDS:
+        header = None if field in found else find_field(table, field)
         # A column of numbers called "left" is an outcome, not a file.
         if header and header not in found.values() and not (field.endswith("_file") and table.is_numeric(header)):
             found[field] = header
@@ -82,8 +79,24 @@ def match_fields(table: Table, mapped: Mapping[str, str]) -> dict[str, str]:
     return found
 
 
+def find_field(table: Table, field: str) -> str | None:
+    shared = headers_of(field, table.headers) if field in HEADERS else []
+    if field == "patient":
+        # A mere code may be the row's, which would put a patient on both sides of a fold.
+        named = [*shared, *headers_of("name", table.headers)]
+        shared = sorted(named, key=lambda header: normalise_header(header) in ("code", "codigo", "id"))
+    if field == "phase":
+        # A column called "visit" may as well number the visits.
+        shared = [each for each in shared if normalise_header(each) == field or _all_phases(table.text(each))]
+    return table.find(*shared, *_OWN_HEADERS.get(field, ()))
+
+
+def _all_phases(cells: Sequence[str]) -> bool:
+    return word_meanings("phase", cells).keys() >= {cell for cell in cells if not is_missing(cell)}
+
+
 def require_column(table: Table, name: str) -> str:
-    header = name if name in table.headers else table.find(name)
+    header = name if name in table.headers else table.find(name) or find_field(table, name)
     if header is None:
         raise InputError(
             "missing_column", f"The table has no column '{name}'. It has: {', '.join(table.headers[:30])}."
@@ -116,11 +129,12 @@ def why_no_outcome(header: str, values: Floats, patients: Sequence[str], targets
         or _counts_rows(values, patients)
     ):
         return "numbering"
-    if (words and words[0] in _SCORES) or normalise_header(header) in _OTHER_SCORES:
+    if score_named(header) or {*words[:1], normalise_header(header)} & _SCORES:
         return "a clinical score"
-    if named & _LABELS and named <= _LABELS | _NUMBERING | {"numeric", "binary"}:
+    field = field_named(header)
+    if field in ("group", "diagnosis") or (named & _LABELS and named <= _LABELS | _NUMBERING | {"numeric", "binary"}):
         return "another label"
-    if named & _DEMOGRAPHICS or _BODY.fullmatch(normalise_header(header)):
+    if field or named & _DEMOGRAPHICS or _BODY.fullmatch(normalise_header(header)):
         return "about the person"
     return None
 

@@ -7,20 +7,24 @@ from pathlib import Path
 import numpy as np
 
 from gaitlens.analysis.catalogue import CATALOGUE, PROTOCOL_OUTCOMES
+from gaitlens.analysis.catalogue.ranges import plausible_range
 from gaitlens.analysis.result import ALGORITHM_VERSION
+from gaitlens.analysis.vocabulary.headers import field_named, score_named, stated_unit
 from gaitlens.common import Progress, Protocol, no_progress
 from gaitlens.learning.arrays import Floats
 from gaitlens.learning.inputs.cases import listed
-from gaitlens.learning.inputs.columns import HEADERS, match_fields, outcome_key, require_column, why_no_outcome
+from gaitlens.learning.inputs.columns import match_fields, outcome_key, require_column, why_no_outcome
 from gaitlens.learning.inputs.manifest import analyze_rows
-from gaitlens.learning.inputs.people import PHASE_NAMES, SIDE_NAMES, YES_NO, choices, clinical_columns
+from gaitlens.learning.inputs.people import choices, clinical_columns
 from gaitlens.learning.inputs.target import encode_target, tidy
+from gaitlens.learning.inputs.values import plausible_numbers
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.problems import InputError, Notice
 from gaitlens.tables import Table, is_missing, normalise_header, read_table
 from gaitlens.tables.numbers import parse_number
 
+ALL_UNKNOWN = "*"
 _PROTOCOLS = {normalise_header(protocol): protocol for protocol in sorted(PROTOCOL_OUTCOMES, reverse=True)}
 
 
@@ -33,15 +37,15 @@ class Columns:
     """Field or outcome key, to header."""
     ignored: Sequence[str] = ()
     used: Sequence[str] = ()
-    """Outcomes, whatever they look like."""
+    """Outcomes, whatever they look like. "*" stands for every column that nothing recognises."""
 
 
 def read_cohort(path: Path, columns: Columns, plan: Plan | None = None, progress: Progress = no_progress) -> Cohort:
     """With a plan, its groups are checked before any recording is analysed."""
-    table = read_table(path, expect=(columns.target, *columns.mapped.values(), *HEADERS["patient"][:1]))
+    table = read_table(path, expect=(columns.target, *columns.mapped.values(), "patient"))
     notices = list(table.notices)
     target = require_column(table, columns.target)
-    used = [require_column(table, name) for name in columns.used]
+    used = [require_column(table, name) for name in columns.used if name != ALL_UNKNOWN]
     ignored = {require_column(table, name) for name in columns.ignored}
     fields = match_fields(table, columns.mapped)
     if target == fields["patient"] or target in used:
@@ -61,7 +65,7 @@ def read_cohort(path: Path, columns: Columns, plan: Plan | None = None, progress
         rows=_rows(table, target, fields, notices),
         target=target,
         protocol=_protocol(table, fields.get("protocol")),
-        simulated=any(choices(table, fields.get("simulated"), YES_NO)),
+        simulated="yes" in choices(table, fields.get("simulated"), "yes_no"),
         notices=notices,
     )
     if plan:
@@ -86,13 +90,20 @@ def read_cohort(path: Path, columns: Columns, plan: Plan | None = None, progress
         text = f"Not used, since most of their cells are not plain numbers: {listed(mixed)}."
         notices.append(Notice("columns_not_numbers", text))
     named = {key: header for key, header in fields.items() if key in CATALOGUE}
-    outcomes = _outcomes(table, [header for header in numeric if header not in used], used, cohort.rows, notices)
-    outcomes |= {key: table.numbers(header) for key, header in named.items()}
+    free = [header for header in numeric if header not in used]
+    headers = _outcome_headers(table, free, used, cohort.rows, notices) | named
+    if ALL_UNKNOWN not in columns.used:
+        headers = _without_unknown(headers, used, notices)
+    outcomes, in_own_units = {}, True
+    for key, header in headers.items():
+        outcomes[key], fits = plausible_numbers(
+            table, header, plausible_range(key) if key in CATALOGUE else None, notices
+        )
+        in_own_units &= fits
     rows = [replace(row, outcomes=_known(outcomes, place)) for place, row in enumerate(cohort.rows)]
     recipe = plan.named_recipe if plan else None
-    return replace(
-        cohort, rows=rows, protocol=_measured_by(set(outcomes), cohort.protocol, recipe.protocol if recipe else None)
-    )
+    protocol = _measured_by(set(outcomes), cohort.protocol, recipe.protocol if recipe else None)
+    return replace(cohort, rows=rows, protocol=protocol if in_own_units else None)
 
 
 def _known(columns: Mapping[str, Floats], place: int) -> dict[str, float]:
@@ -107,14 +118,14 @@ def _rows(table: Table, target: str, fields: Mapping[str, str], notices: list[No
         )
     targets: list[str | float | None]
     if table.is_numeric(target):
-        targets = [None if np.isnan(value) else float(value) for value in table.numbers(target)]
+        targets = [None if np.isnan(value) else float(value) for value in _target_numbers(table, target, notices)]
     else:
         # "None" is a group where the others are "mild" and "severe".
         targets = [None if is_missing(cell) and cell.casefold() != "none" else cell for cell in table.text(target)]
     clinical = clinical_columns(table, fields, notices)
     sides, phases = (
-        choices(table, fields.get("affected_side"), SIDE_NAMES),
-        choices(table, fields.get("phase"), PHASE_NAMES),
+        choices(table, fields.get("affected_side"), "side"),
+        choices(table, fields.get("phase"), "phase"),
     )
     devices = table.text(fields["device"]) if "device" in fields else [""] * len(table)
     rates = {"rate_hz": table.numbers(fields["rate_hz"])} if "rate_hz" in fields else {}
@@ -125,8 +136,8 @@ def _rows(table: Table, target: str, fields: Mapping[str, str], notices: list[No
             target=targets[place],
             outcomes={},
             clinical=_known(clinical, place),
-            phase=phases[place],
-            affected_side=sides[place],
+            phase=None if phases[place] == "other" else phases[place],
+            affected_side=None if sides[place] == "both" else sides[place],
             device=devices[place] or None,
             sample_rate_hz=_known(rates, place).get("rate_hz"),
         )
@@ -134,8 +145,17 @@ def _rows(table: Table, target: str, fields: Mapping[str, str], notices: list[No
     ]
 
 
+def _target_numbers(table: Table, header: str, notices: list[Notice]) -> Floats:
+    score = score_named(header)
+    # Studies keep the BSI on three scales.
+    limits = None if score == "bsi.total" else plausible_range(score or outcome_key(header))
+    if field_named(header) == "age" and stated_unit("age", header) != "months":
+        limits = plausible_range("age")
+    return plausible_numbers(table, header, limits, notices, is_score=bool(score))[0]
+
+
 def _protocol(table: Table, header: str | None) -> Protocol | None:
-    found = set(choices(table, header, _PROTOCOLS)) - {None}
+    found = set(choices(table, header, None, _PROTOCOLS)) - {None}
     if len(found) > 1:
         raise InputError(
             "mixed_protocols",
@@ -144,23 +164,43 @@ def _protocol(table: Table, header: str | None) -> Protocol | None:
     return found.pop() if found else None
 
 
-def _outcomes(
+def _outcome_headers(
     table: Table, numeric: Sequence[str], used: Sequence[str], rows: Sequence[Row], notices: list[Notice]
-) -> dict[str, Floats]:
+) -> dict[str, str]:
+    """By the catalogue's key, or by the header itself where the catalogue has none."""
     patients, targets = [row.patient for row in rows], [row.target for row in rows]
     outcomes, left_out = {}, []
     for header in [*numeric, *used]:
-        values = table.numbers(header)
-        if header not in used and (why := why_no_outcome(header, values, patients, targets)):
+        if header not in used and (why := why_no_outcome(header, table.numbers(header), patients, targets)):
             left_out.append(f"{header or 'a column without a header'} ({why})")
         elif (key := outcome_key(header)) in outcomes:
             raise InputError("duplicate_column", f"Two columns both mean '{key}'. Remove or ignore '{header}'.")
         else:
-            outcomes[key] = values
+            outcomes[key] = header
     if left_out:
         text = f"Not taken as sensor outcomes: {listed(left_out, 20)}. To use one all the same, name it with --use."
         notices.append(Notice("columns_left_out", text, "info"))
     return outcomes
+
+
+def _without_unknown(headers: dict[str, str], used: Sequence[str], notices: list[Notice]) -> dict[str, str]:
+    """An unknown column may be the patient's age in another language, and flatter the model as a sensor outcome."""
+    unknown = [header for key, header in headers.items() if key not in CATALOGUE and header not in used]
+    if not unknown:
+        return headers
+    if not headers.keys() & CATALOGUE.keys():
+        text = (
+            f"Taken as sensor outcomes, although none is one that Gaitlens knows: {listed(unknown, 20)}. Leave out any "
+            "that is about the person with --ignore."
+        )
+        notices.append(Notice("unknown_outcomes", text))
+        return headers
+    text = (
+        f"Not used, since nothing recognises them: {listed(unknown, 20)}. Name a sensor outcome with --use (or all "
+        f"with --use '{ALL_UNKNOWN}'), and a fact about the person with --map, as in --map age=HEADER."
+    )
+    notices.append(Notice("unknown_columns", text))
+    return {key: header for key, header in headers.items() if header not in unknown}
 
 
 def _measured_by(keys: set[str], stated: Protocol | None, expected: Protocol | None) -> Protocol | None:

@@ -6,21 +6,21 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from gaitlens.analysis.vocabulary.words import CONTROL_WORDS, WORDS
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training_data import Cohort
 from gaitlens.problems import InputError, Notice
+from gaitlens.tables import normalise_header
 
 MOST_GROUPS = 8
 CSI_CUTOFF = 40.0
 _REFERENCE_WORDS = {
-    *("0", "no", "n", "false", "negative", "neg", "low", "none", "normal", "non", "not", "without"),
-    *("control", "controls", "ctrl", "healthy", "hc", "hs", "young", "younger", "adult", "adults"),
+    *WORDS["yes_no"]["no"].split(),
+    *CONTROL_WORDS,
+    *("negative", "neg", "low", "none", "normal", "non", "not", "without"),
+    *("hs", "young", "younger", "adult", "adults"),
 }
 _CASE_WORDS = {
-    "1",
-    "yes",
-    "y",
-    "true",
     "positive",
     "pos",
     "high",
@@ -30,6 +30,7 @@ _CASE_WORDS = {
     "patients",
     "older",
     "old",
+    *WORDS["yes_no"]["yes"].split(),
 }
 _AGE_WORDS = {"young", "younger", "old", "older", "elderly", "aged", "senior", "seniors"}
 
@@ -184,7 +185,7 @@ def _likely_positive(two: Sequence[str], sizes: Mapping[str, int]) -> str:
         return max(two, key=int)
 
     def likelihood(label: str) -> tuple[bool, bool, int, str]:
-        words = set(words_of(label))
+        words = set(map(normalise_header, words_of(label)))
         return not words & _REFERENCE_WORDS, bool(words & _CASE_WORDS) or label.endswith("+"), -sizes[label], label
 
     return max(two, key=likelihood)
