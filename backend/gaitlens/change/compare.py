@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS
-from gaitlens.change.diagnoses import UsualRecovery, for_this_condition, usual_recovery
+from gaitlens.change.diagnoses import UsualRecovery, usual_recovery
 from gaitlens.change.estimates import EstimateChange, estimate_changes
+from gaitlens.change.importance import with_importance
 from gaitlens.change.measures import Change
 from gaitlens.change.mismatches import Mismatch, find_mismatches
 from gaitlens.change.noise_tables import NoiseTable
@@ -110,7 +111,7 @@ def compare(
         mismatches += find_mismatches(protocol, earlier, later, current_activity_model)
     surgeries = surgeries_between(patient, before, after)
     outcomes, scores = (
-        [for_this_condition(change, patient.diagnosis, surgeries) for change in changes]
+        [with_importance(change, patient.diagnosis, surgeries) for change in changes]
         for changes in (
             outcome_changes(before, after, protocols, mismatches, adopted_noise),
             score_changes(before, after),

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from gaitlens.analysis.catalogue.outcome import ImportantChange
-from gaitlens.change.measures import Change, Measure
+from gaitlens.change.measures import Measure
 from gaitlens.change.records import SurgeryRecord
 
 _REPLACEMENT = r"replace|arthroplast|prosthe"
@@ -41,15 +41,10 @@ def usual_recovery(operation: str) -> UsualRecovery:
     return UsualRecovery(12, basis)
 
 
-def for_this_condition(change: Change, diagnosis: str | None, surgeries: Sequence[SurgeryRecord]) -> Change:
-    """With the important change of this patient's condition, where one is known. `surgeries` lie between the visits."""
-    own = _important_change(change.measure, diagnosis, surgeries)
-    return replace(change, important_change=own.amount, importance_source=own.source) if own else change
-
-
-def _important_change(
+def important_change_for(
     measure: Measure, diagnosis: str | None, surgeries: Sequence[SurgeryRecord]
 ) -> ImportantChange | None:
+    """The figure for this patient's condition, where one is known. `surgeries` lie between the visits."""
     texts = [diagnosis or "", *(each.kind for each in surgeries)]
     if any(_names(text, _KNEE_OSTEOARTHRITIS) for text in texts):
         if measure.key == "walking_speed_mps":

@@ -60,6 +60,11 @@ class Measure:
             side=side,
         )
 
+    @property
+    def name(self) -> str:
+        """As "walk-test.walking_speed_mps" or "odi.total"."""
+        return f"{self.protocol or self.instrument}.{self.key}"
+
     def text(self, value: float) -> str:
         return f"{self.number(value)} {self.spoken_unit}".rstrip()
 

@@ -74,8 +74,6 @@ def _pairs(
             repeats=(len(first.repeats), len(second.repeats)),
             icc=noise.icc,
         )
-        if important := outcome.important_change:
-            change = replace(change, important_change=important.amount, importance_source=important.source)
         error = None
         if not change.withheld:
             each_s = earlier_s / (len(first.repeats) or 1), later_s / (len(second.repeats) or 1)

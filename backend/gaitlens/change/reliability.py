@@ -53,13 +53,18 @@ def reliability(retests: Retests) -> Reliability | None:
     )
 
 
-def noise_of(retests: Retests, within_variances: Sequence[float], repeats: float = 1) -> VisitNoise | None:
-    """`within_variances` is, for each person, how much a visit's mean of `repeats` days or walks varies within it."""
+def noise_of(
+    retests: Retests, within_variances: Sequence[float], repeats: float = 1, growth: float | None = None
+) -> VisitNoise | None:
+    """`within_variances` is, for each person, how much a visit's mean of `repeats` days or walks varies within it.
+
+    Without `growth`, the likeliest is taken, which needs some tens of people.
+    """
     found = reliability(retests)
     if found is None:
         return None
     levels, squares = [fmean(pair) for pair in retests], [(second - first) ** 2 / 2 for first, second in retests]
-    growth = _likeliest_growth(levels, squares) if min(levels) > 0 else 0.0
+    growth = 0.0 if min(levels) <= 0 else _likeliest_growth(levels, squares) if growth is None else growth
     weights = [(found.mean / level) ** (2 * growth) if growth else 1 for level in levels]
     total, within = (fmean(map(math.prod, zip(each, weights, strict=True))) for each in (squares, within_variances))
     within = min(within, _MOST_WITHIN * total)

@@ -49,10 +49,4 @@ def _change(measure: Measure, scale: Scale, first: AnswerRecord | None, second: 
         )
     else:
         change = replace(change, noise_basis="Gaitlens has no checked figure for its detectable change.")
-    if important := scale.important_change:
-        amount, source = important.amount, f"{important.source}."
-        if important.share_of_baseline and change.direction == "improved":
-            amount = min(amount, important.share_of_baseline * before)
-            source = f"{important.amount:g} points or {important.share_of_baseline:.0%} of the earlier score: {source}"
-        change = replace(change, important_change=amount, importance_source=source)
     return change

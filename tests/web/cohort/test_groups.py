@@ -94,6 +94,8 @@ def test_states_from_another_model_are_left_out_of_tables_and_decoded_again_for_
     [
         ("", "No results to compare"),
         ("/activity", "valid day"),
+        ("/recovery", "No patient has had a surgery"),
+        ("/retests", "Too few retests"),
         ("/cutoff", "40 or more"),
         ("/activity-models", "Default model"),
     ],

@@ -39,6 +39,23 @@ class GroupChoice(BaseModel):
     """Whether one activity model decodes both groups, or each group's own."""
 
 
+class RecoveryChoice(BaseModel):
+    group: str = ""
+    """`operation:` or `diagnosis:`, and its name. By default the patient's operation, or the commonest."""
+    measure: str = ""
+    """As `walk-test.walking_speed_mps` or `odi.total`."""
+    against: str = ""
+    """The score whose change is set against an outcome's, or the reverse."""
+    patient: int | None = None
+    """The id of one to show among the others."""
+
+
+class RetestChoice(Form):
+    protocol: Protocol = "walk-test"
+    within_days: Annotated[int, Field(ge=1, le=56)] = 14
+    """The most days between a test and its retest."""
+
+
 class Cutoff(Form):
     cutoff: Annotated[int, Field(ge=1, le=100, strict=True)]
     """A CSI score at or above it is high."""

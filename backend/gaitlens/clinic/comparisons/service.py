@@ -14,6 +14,8 @@ from gaitlens.change.records import (
     SurgeryRecord,
     VisitRecord,
 )
+from gaitlens.clinic.comparisons.recordings import plain_record
+from gaitlens.clinic.comparisons.retests import adopted_noise
 from gaitlens.clinic.errors import FieldError, NotFound
 from gaitlens.clinic.models.explanations import explanations_of
 from gaitlens.clinic.orm.accounts import User
@@ -22,8 +24,7 @@ from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.checks import upload_warnings
-from gaitlens.clinic.recordings.results import result_json
-from gaitlens.clinic.references.healthy import healthy_standing
+from gaitlens.clinic.references.healthy import age_at, healthy_standing
 from gaitlens.clinic.storage import Store
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 
@@ -49,7 +50,7 @@ def visit_outline(visit: Visit) -> VisitRecord:
 def visit_record(db: Session, store: Store, visit: Visit, viewer: User) -> VisitRecord:
     record = replace(
         visit_outline(visit),
-        age_years=visit.patient.age_on(visit.date),
+        age_years=age_at(visit),
         notes=visit.notes if viewer.is_clinical else None,
     )
     record.recordings.extend(_recording_record(db, store, each) for each in visit.recordings)
@@ -70,14 +71,10 @@ def visit_record(db: Session, store: Store, visit: Visit, viewer: User) -> Visit
 def _recording_record(db: Session, store: Store, recording: Recording) -> RecordingRecord:
     if recording.result is None:
         return RecordingRecord(id=recording.id, protocol=recording.protocol, status=recording.status)
-    result = result_json(recording, events=False)
-    result["warnings"] = [*map(asdict, upload_warnings(db, recording)), *result["warnings"]]
-    return RecordingRecord(
-        id=recording.id,
-        protocol=recording.protocol,
-        result=result,
-        keep_s=recording.options.get("keep_s"),
-        content=" ".join(sorted(file.key for file in recording.files)),
+    record = plain_record(recording)
+    record.result["warnings"] = [*map(asdict, upload_warnings(db, recording)), *record.result["warnings"]]
+    return replace(
+        record,
         standing=healthy_standing(recording.visit, recording.result),
         estimates=[
             EstimateRecord(
@@ -112,4 +109,6 @@ def comparison_of(
     if pair is None:
         raise FieldError("after", "A comparison needs two visits. Add another for this patient.", "two_visits_needed")
     records = [visit_record(db, store, visit, viewer) for visit in pair]
-    return compare(patient_record(patient, viewer), records[0], records[1], model_in_use(db).id)
+    return compare(
+        patient_record(patient, viewer), records[0], records[1], model_in_use(db).id, list(adopted_noise(db).values())
+    )

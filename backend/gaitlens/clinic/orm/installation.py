@@ -1,4 +1,4 @@
-"""Values that are set once and shared by every process."""
+"""Values of the whole installation, which are shared by every process."""
 
 from sqlalchemy.orm import Mapped, mapped_column
 

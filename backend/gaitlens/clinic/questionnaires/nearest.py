@@ -34,14 +34,14 @@ def nearest_scores(db: Session, visits: Iterable[Visit], score: str) -> dict[int
             (apart, each.id != visit.id, each.id)
             for each in scored.get(visit.patient_id, [])
             if (apart := abs(each.date - visit.date)) <= SCORE_VALID_FOR
-            and not _parted_by_surgery(visit, each, surgeries.get(visit.patient_id, []))
+            and not parted_by_surgery(visit, each, surgeries.get(visit.patient_id, []))
         ]
         if near:
             found[visit.id] = scores[min(near)[2]][instrument][scale]
     return found
 
 
-def _parted_by_surgery(first: Visit, second: Visit, surgery_dates: list[dt.date]) -> bool:
+def parted_by_surgery(first: Visit, second: Visit, surgery_dates: list[dt.date]) -> bool:
     return {first.phase, second.phase} == {"pre-op", "post-op"} or any(
         follows_surgery(first.date, first.phase, day) != follows_surgery(second.date, second.phase, day)
         for day in surgery_dates

@@ -9,6 +9,7 @@ from gaitlens.web.pages import (
     patients,
     questionnaires,
     recording,
+    recovery,
     references,
     sign_in,
     single_sign_on,
@@ -24,6 +25,7 @@ ROUTERS = [
     questionnaires.router,
     recording.router,
     references.router,
+    recovery.router,
     sign_in.router,
     single_sign_on.router,
 ]
