@@ -114,5 +114,5 @@ def _why_no_noise(change: Change) -> str:
     if all(change.repeats) and sum(change.repeats) > 2:
         return "The repeats are identical, so they show no spread to judge by."
     if change.measure.protocol == "daily-life":
-        return "Too few valid days give it to show its day-to-day spread."
+        return "Too few valid days have a value of their own to show its day-to-day spread."
     return "No retests are known for it, and one walk at each visit shows no spread. Record two walks at a visit."

@@ -42,10 +42,14 @@ def repeats_of(key: str, recordings: Sequence[RecordingRecord]) -> Repeats:
     values = [each.result["outcomes"][key] for each in giving]
     if giving[0].protocol == "daily-life":
         repeats = [day["outcomes"][key] for day in valid_days(giving) if key in day["outcomes"]]
+        # Not the mean of the days: a recording's first and last may be half days, which its own value allows for.
+        days = [each.result["trust"].get("days_seen") or each.conditions.valid_days or 0 for each in giving]
+        value = fmean(values, days if any(days) else None)
     else:
         repeats = [value for each in giving for value in _walks(key, each.result)]
+        value = fmean(repeats)
     # One recording keeps the value that its own page shows.
-    value = fmean(repeats) if repeats and len(giving) > 1 else fmean(values)
+    value = values[0] if len(giving) == 1 else value
     return Repeats(value, repeats, _first_reason(key, "uncertain", giving))
 
 
