@@ -118,11 +118,15 @@ class Calibration:
     error_after_mg: float | None
     applied: bool
     note: str
+    speed_error_pct: float = 0.0
+    """What the remaining error may do to speed and lengths, nine times in ten. Their intervals include it."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trust:
     wear_s: list[Span] = field(default_factory=list)
+    faults_s: list[Span] = field(default_factory=list)
+    """Spans in which an axis was stuck or saturated. They are never wear."""
     days_seen: int | None = None
     """In daily life, how many days' worth of waking hours lie behind the amounts. Two half days are one."""
     seems_worn_at: str | None = None

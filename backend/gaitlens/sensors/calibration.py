@@ -1,10 +1,12 @@
 """Calibration against gravity: a sensor at rest reads 1 g however it lies (van Hees et al. 2014).
 
 The published method weighs every still epoch alike, so that one night on a table decides the fit. Here every position
-counts once. Temperature is not used.
+counts once. It also gives up unless the positions cover the sphere, which those of a back seldom do. Here each gain and
+offset is held near its nominal value by what is usual for such sensors, so that the positions correct what they show
+and the rest stays a known uncertainty. Temperature is not used.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +16,17 @@ from gaitlens.sensors.stillness import Postures
 
 GOOD_ENOUGH_MG = 10.0
 _POSITION_G = 0.05
-_COVERAGE_G = 0.3
-_FEWEST_POSITIONS = 12
+_FEWEST_POSITIONS, _LEAST_SPREAD_G = 6, 0.25
+"""One posture cannot tell a gain from an offset, or either from a passing error."""
 _FURTHEST_FROM_GRAVITY_G = 0.4
 _LARGEST_GAIN_ERROR = 0.15
 _LARGEST_OFFSET_G = 0.3
-_LARGEST_CONDITION = 30.0
+_USUAL_ERRORS = np.repeat([0.03, 0.08], 3)
+"""Standard deviations of the three gains and offsets of a sensor that is known to be off: the project's own guess."""
+_POSITION_ERROR_G, _INDEPENDENT_POSITIONS = 0.004, 20
+"""Neighbouring positions share the errors of temperature and crooked axes, so many say no more than this number."""
+_WELL_KNOWN_GAIN = 0.005
+_EXPLAINED_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,12 @@ class GravityCheck:
     error_after_mg: float | None = None
     correction: Correction | None = None
     """None where the samples are best left as they are."""
+    gain_errors: NDArray[np.float64] = field(default_factory=lambda: np.zeros((3, 3)))
+    """The expected products of the errors that remain in the three gains. Zero for a sensor that reads gravity well."""
+
+    def gain_error(self, direction: NDArray[np.float64]) -> float:
+        """Root mean square, as a share, for movement along a unit vector. An offset does not change a movement."""
+        return float(np.sqrt(direction**2 @ self.gain_errors @ direction**2))
 
 
 def check_against_gravity(postures: Postures) -> GravityCheck:
@@ -49,17 +62,23 @@ def check_against_gravity(postures: Postures) -> GravityCheck:
     before_mg = _error_mg(positions)
     if before_mg <= GOOD_ENOUGH_MG:
         return GravityCheck("The sensor reads gravity correctly, so nothing was changed.", before_mg, before_mg)
-    covered = (positions.max(axis=0) > _COVERAGE_G).all() and (positions.min(axis=0) < -_COVERAGE_G).all()
-    fitted = _fit_sphere(positions) if covered and len(positions) >= _FEWEST_POSITIONS else None
-    if fitted is None:
-        return GravityCheck("The sensor rested in too few positions to be calibrated.", before_mg, before_mg)
-    gain, offset_g = fitted
+    if len(positions) < _FEWEST_POSITIONS or np.sqrt(positions.var(axis=0).sum()) < _LEAST_SPREAD_G:
+        return _left_as_it_is("The sensor rested in too few positions to be calibrated.", before_mg)
+    gain, offset_g, gain_errors = _fit_sphere(positions)
     after_mg = _error_mg(positions * gain + offset_g)
     plausible = np.abs(gain - 1).max() < _LARGEST_GAIN_ERROR and np.abs(offset_g).max() < _LARGEST_OFFSET_G
-    if not (plausible and after_mg < min(GOOD_ENOUGH_MG, 0.7 * before_mg)):
-        return GravityCheck("No gain and offset explain the error, so nothing was changed.", before_mg, before_mg)
+    if not (plausible and after_mg < max(min(GOOD_ENOUGH_MG, 0.7 * before_mg), _EXPLAINED_SHARE * before_mg)):
+        return _left_as_it_is("No gain and offset explain the error, so nothing was changed.", before_mg)
     note = f"Each axis's gain and offset were corrected, from {len(positions)} resting positions."
-    return GravityCheck(note, before_mg, after_mg, Correction(gain.astype(np.float32), offset_g.astype(np.float32)))
+    if gain_errors.diagonal().max() > _WELL_KNOWN_GAIN**2:
+        note = f"Gains and offsets were corrected as far as {len(positions)} resting positions show them."
+    correction = Correction(gain.astype(np.float32), offset_g.astype(np.float32))
+    return GravityCheck(note, before_mg, after_mg, correction, gain_errors + (after_mg / 1000) ** 2)
+
+
+def _left_as_it_is(note: str, error_mg: float) -> GravityCheck:
+    """The whole error may be one of gain."""
+    return GravityCheck(note, error_mg, error_mg, gain_errors=np.full((3, 3), (error_mg / 1000) ** 2))
 
 
 def _resting_positions(postures: Postures) -> NDArray[np.float64]:
@@ -77,15 +96,18 @@ def _error_mg(positions: NDArray[np.float64]) -> float:
     return round(1000 * float(np.abs(np.linalg.norm(positions, axis=1) - 1).mean()), 1)
 
 
-def _fit_sphere(positions: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
-    """Gain and offset by Gauss-Newton steps, in which outliers such as a ride in a lift count less."""
-    gain, offset_g = np.ones(3), np.zeros(3)
+def _fit_sphere(positions: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    """The likeliest gain and offset, and the gains' covariance.
+
+    By Gauss-Newton steps, in which outliers such as a ride in a lift count less.
+    """
+    errors, prior = np.zeros(6), np.diag(_USUAL_ERRORS**-2.0)
+    full_weight = min(1, _INDEPENDENT_POSITIONS / len(positions)) / _POSITION_ERROR_G**2
     for _ in range(30):
-        corrected = positions * gain + offset_g
+        corrected = positions * (1 + errors[:3]) + errors[3:]
         size = np.linalg.norm(corrected, axis=1)
         slopes = np.hstack([corrected * positions, corrected]) / size[:, None]
-        weight = 1 / np.sqrt(np.maximum(np.abs(size - 1), GOOD_ENOUGH_MG / 1000))
-        step = np.linalg.lstsq(slopes * weight[:, None], (1 - size) * weight)[0]
-        gain, offset_g = gain + step[:3], offset_g + step[3:]
-    # Positions along one circle fit many spheres equally well.
-    return (gain, offset_g) if np.linalg.cond(slopes) < _LARGEST_CONDITION else None
+        weighted = slopes.T * full_weight / np.maximum(np.abs(size - 1) / _POSITION_ERROR_G, 1)
+        covariance = np.linalg.inv(weighted @ slopes + prior)
+        errors += covariance @ (weighted @ (1 - size) - prior @ errors)
+    return 1 + errors[:3], errors[3:], covariance[:3, :3]

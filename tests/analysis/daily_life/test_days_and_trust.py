@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.reference_sets import load_scorer, run_set
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.daily_life.days import WINDOW_KEYS
 from gaitlens.analysis.daily_life.outcomes import AMOUNT_KEYS
@@ -23,6 +24,7 @@ from gaitlens.simulation.daily_life import Habits, simulate_daily_life
 from gaitlens.simulation.trunk import Walker, random_mounting
 from tests.analysis.daily_life.life import ON_TABLE, Arrays, analyzed, codes, spans, still, walk, walked_s
 from tests.sensors.reading.writers import actilife_csv
+from tests.shared_data import shared_path
 
 HOUR = 3600
 
@@ -140,6 +142,31 @@ def test_an_error_that_cannot_be_calibrated_is_shown():
     off = analyzed([still(60) * 1.09, walk(30) * 1.09])
     assert not off.trust.calibration.applied and "calibration_error" in codes(off)
     assert off.trust.calibration.error_after_mg == pytest.approx(90, abs=2)
+    error_pct = 100 * abs(off.outcomes["walking_speed_mps"] / analyzed([walk(30)]).outcomes["walking_speed_mps"] - 1)
+    assert 2 < error_pct < off.trust.calibration.speed_error_pct < 10
+
+
+@pytest.mark.parametrize(("axis", "stuck_g"), [(0, 2.8), (0, 1.0), (1, 0.0), (2, -8.0)])
+def test_a_stuck_axis_is_a_fault_through_walking_and_rest_whatever_a_correction_says(axis, stuck_g):
+    acc_g = np.vstack([walk(60), still(30), walk(60)])
+    acc_g[3000:12_000, axis] = stuck_g
+    faulty = analyzed([acc_g], wear_corrections=(WearCorrection(start_s=0, end_s=150, worn=True),))
+    assert (faulty.trust.faults_s, faulty.trust.wear_s) == ([(30, 120)], [(0, 30), (120, 150)])
+    assert spans(faulty) == pytest.approx(np.array([[0, 30], [120, 150]]), abs=1.2)
+    assert "sensor_fault" in codes(faulty) and faulty.trust.calibration.error_before_mg is None
+
+
+def test_an_axis_at_its_limit_on_a_table_is_a_fault_but_a_coarse_sensor_at_rest_is_not():
+    pinned, coarse = still(60, (7.99, 0, -1)), np.round(still(60, (1, 0, 0.016)) * 32) / 32
+    assert np.ptp(coarse[:, 0]) == 0 < np.ptp(coarse[:, 2])
+    assert analyzed([walk(30), pinned, coarse]).trust.faults_s == [(30, 90)]
+
+
+def test_a_real_diary_of_wear_is_followed_and_its_sensor_calibrated():
+    run = run_set(shared_path("data/reference/wear-diary"))
+    assert load_scorer(shared_path(".")).wear(run.cases, run.results)["wear_error_share"] < 0.01
+    calibration = run.results[0]["trust"]["calibration"]
+    assert calibration["error_before_mg"] > 45 and calibration["error_after_mg"] < 5
 
 
 def test_a_belt_put_back_upside_down_is_reported_and_changes_no_outcome():

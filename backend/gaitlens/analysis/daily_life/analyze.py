@@ -21,7 +21,7 @@ from gaitlens.analysis.daily_life.walking import (
     list_exercise,
     spans_of,
 )
-from gaitlens.analysis.result import Calibration, Detail, Mounting, Result, Trust
+from gaitlens.analysis.result import Detail, Mounting, Result, Trust
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Progress, Span, no_progress
 from gaitlens.gait.trunk.exercise import Rhythmic
@@ -30,13 +30,14 @@ from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.problems import InputError
 from gaitlens.sensors.calibration import check_against_gravity
 from gaitlens.sensors.clock import find_zone, read_clock
+from gaitlens.sensors.faults import fault_notices, find_faults
 from gaitlens.sensors.open import open_recording
 from gaitlens.sensors.recording import Block, Recording
-from gaitlens.sensors.spans import total_s, union, without
+from gaitlens.sensors.spans import total_s, union, within, without
 from gaitlens.sensors.wear import correct_wear, find_wear
 
 _FIRST_PASS = 0.85
-"""Of the progress bar. The rest is a second pass, which only a sensor that needs calibrating gets."""
+"""Of the progress bar. The rest is a second pass, which only a sensor that needs calibrating or has a fault gets."""
 
 
 def analyze_daily_life(
@@ -58,9 +59,11 @@ def analyze_recording(
     pendulum_m = pendulum_length_m(settings.height_cm, settings.sensor_height_cm)
 
     scan = scan_recording(recording, pendulum_m, not_worn_s, None, _part(progress, 0, _FIRST_PASS), on_block)
-    gravity = check_against_gravity(scan.postures)
-    if gravity.correction:
+    faults_s = find_faults(scan.postures)
+    gravity = check_against_gravity(scan.postures.outside(faults_s))
+    if gravity.correction or faults_s:
         del scan
+        not_worn_s = union([*not_worn_s, *faults_s])
         scan = scan_recording(
             recording, pendulum_m, not_worn_s, gravity.correction, _part(progress, _FIRST_PASS, 0.99), None
         )
@@ -68,7 +71,10 @@ def analyze_recording(
     clock = read_clock(summary, worn_in, set_in)
 
     found = WalkingBouts.gather(scan.measures)
-    wear_s = correct_wear(find_wear(scan.postures, summary, found.spans_s), corrections, summary)
+    faults_s = within(faults_s, [(0.0, summary.duration_s)])
+    lost_s = union([*summary.gaps_s, *faults_s])
+    wear_s = find_wear(scan.postures, recording.temperatures(), summary, found.spans_s)
+    wear_s = correct_wear(wear_s, corrections, lost_s, summary.duration_s)
     walking = found.inside(wear_s)
     placement = Placement(*walking.share_on_limb(), confirmed=settings.placement_confirmed)
     if not placement.confirmed:
@@ -78,7 +84,7 @@ def analyze_recording(
 
     amounts = Amounts.gather(bouts, walking.heel_strikes_s, exercise)
     days = list_days(clock, summary.duration_s, scan.postures.start_s, wear_s, walking, amounts)
-    typical = TypicalDay.find(days, wear_s, summary.gaps_s)
+    typical = TypicalDay.find(days, wear_s, lost_s)
     valid_s = union((day.start_s, day.end_s) for day in days if day.valid)
     counted = walking.inside(valid_s) if valid_s else walking
     gait = recording_outcomes(days, typical, amounts, counted)
@@ -94,6 +100,7 @@ def analyze_recording(
     warnings = [
         *summary.warnings,
         *clock.notices,
+        *fault_notices(faults_s, summary.duration_s),
         *trust.wear_notices(days, typical, corrected=bool(corrections)),
         *placement.notices(),
         *([] if placement.misplaced else trust.walking_notices(walking, mountings, other_s, total_s(wear_s))),
@@ -117,15 +124,11 @@ def analyze_recording(
         activity=activity.activity,
         trust=Trust(
             wear_s=wear_s,
+            faults_s=faults_s,
             days_seen=typical.days,
             seems_worn_at=placement.seems_worn_at,
             mountings=mountings,
-            calibration=Calibration(
-                error_before_mg=gravity.error_before_mg,
-                error_after_mg=gravity.error_after_mg,
-                applied=gravity.correction is not None,
-                note=gravity.note,
-            ),
+            calibration=trust.describe_calibration(gravity, counted),
             clock=clock.description,
             speed_source=trust.SPEED_SOURCE,
         ),

@@ -7,7 +7,7 @@ from gaitlens.analysis.daily_life.days import WINDOW_KEYS
 from gaitlens.analysis.daily_life.placement import RIGHT_PLACE
 from gaitlens.analysis.daily_life.typical_day import ENOUGH_DAYS, VALID_WEAR_H, TypicalDay
 from gaitlens.analysis.daily_life.walking import WalkingBouts
-from gaitlens.analysis.result import Day, Mounting
+from gaitlens.analysis.result import Calibration, Day, Mounting
 from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.problems import Notice
 from gaitlens.sensors.calibration import GravityCheck
@@ -19,6 +19,7 @@ SPEED_SOURCE = (
 )
 _LARGE_ERROR_MG, _HUGE_ERROR_MG = 50.0, 150.0
 _RATE_FREE_KEYS = ("walking_speed_mps", "stride_length_m", "stride_time_s", "stride_frequency_hz")
+_NINE_IN_TEN_SDS = 1.645
 _NOTABLE_S = 60.0
 _OTHER_RHYTHMS = {
     "cycling": "cycling",
@@ -86,6 +87,23 @@ def walking_notices(
         times = "once" if len(mountings) == 2 else f"{len(mountings) - 1} times"
         message = f"The way the sensor sat changed {times}. The body's axes were found anew for every walk."
         yield Notice("mounting_changed", message, "info")
+
+
+def describe_calibration(check: GravityCheck, walking: WalkingBouts) -> Calibration:
+    """A step's length goes with the root of the trunk's rise, so speed is off by half as much as the upward gain."""
+    stepping_s = sum(bout.stepping_s for bout in walking.bouts)
+    gain_error = sum(
+        bout.stepping_s / stepping_s * check.gain_error(bout.axes.rotation[0])
+        for bout in walking.bouts
+        if bout.stepping_s
+    )
+    return Calibration(
+        error_before_mg=check.error_before_mg,
+        error_after_mg=check.error_after_mg,
+        applied=check.correction is not None,
+        note=check.note,
+        speed_error_pct=round(100 * _NINE_IN_TEN_SDS * gain_error / 2, 1),
+    )
 
 
 def gravity_notices(check: GravityCheck) -> Iterator[Notice]:
