@@ -1,7 +1,7 @@
 """The 90% intervals of speed and lengths."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from gaitlens.analysis.result import Interval
 from gaitlens.gait.trunk.speed_error import MEASURED, SDS_IN_90_PCT
@@ -14,12 +14,14 @@ def around(value: float, reach: float) -> Interval:
     return max(value - reach, 0.0), value + reach
 
 
-def distance_intervals(outcomes: Mapping[str, float], sd_mps: float) -> dict[str, Interval]:
+def distance_intervals(
+    outcomes: Mapping[str, float], sd_mps: float, keys: Sequence[str] = DISTANCE_KEYS
+) -> dict[str, Interval]:
     """Timing is all but exact, so lengths are off by the same share as speed."""
     if not (speed_mps := outcomes.get("walking_speed_mps")):
         return {}
     share = SDS_IN_90_PCT * sd_mps / speed_mps
-    return {key: around(outcomes[key], share * outcomes[key]) for key in DISTANCE_KEYS if key in outcomes}
+    return {key: around(outcomes[key], share * outcomes[key]) for key in keys if key in outcomes}
 
 
 def daily_life_intervals(outcomes: Mapping[str, float], calibration_share: float = 0.0) -> dict[str, Interval]:
@@ -29,4 +31,5 @@ def daily_life_intervals(outcomes: Mapping[str, float], calibration_share: float
     """
     speed_mps = outcomes.get("walking_speed_mps", 0.0)
     calibration_sd_mps = calibration_share * speed_mps / SDS_IN_90_PCT
-    return distance_intervals(outcomes, math.hypot(MEASURED.model.sd_mps(speed_mps), calibration_sd_mps))
+    sd_mps = math.hypot(MEASURED.model.sd_mps(speed_mps), calibration_sd_mps)
+    return distance_intervals(outcomes, sd_mps, [*DISTANCE_KEYS, "long_bout_speed_mps", "longest_bout_m"])

@@ -142,8 +142,10 @@ def test_an_error_that_cannot_be_calibrated_is_shown():
     off = analyzed([still(60) * 1.09, walk(30) * 1.09])
     assert not off.trust.calibration.applied and "calibration_error" in codes(off)
     assert off.trust.calibration.error_after_mg == pytest.approx(90, abs=2)
-    error_pct = 100 * abs(off.outcomes["walking_speed_mps"] / analyzed([walk(30)]).outcomes["walking_speed_mps"] - 1)
+    good = analyzed([walk(30)])
+    error_pct = 100 * abs(off.outcomes["walking_speed_mps"] / good.outcomes["walking_speed_mps"] - 1)
     assert 2 < error_pct < off.trust.calibration.speed_error_pct < 10
+    assert np.ptp(off.intervals["walking_speed_mps"]) > 1.1 * np.ptp(good.intervals["walking_speed_mps"])
 
 
 @pytest.mark.parametrize(("axis", "stuck_g"), [(0, 2.8), (0, 1.0), (1, 0.0), (2, -8.0)])

@@ -21,6 +21,7 @@ from gaitlens.analysis.daily_life.walking import (
     list_exercise,
     spans_of,
 )
+from gaitlens.analysis.intervals import daily_life_intervals
 from gaitlens.analysis.result import Detail, Mounting, Result, Trust
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Progress, Span, no_progress
@@ -109,6 +110,7 @@ def analyze_recording(
     ]
     activity = analyze_activity(scan.meter, wear_s, days, typical, bouts, settings.activity_model)
     misplaced = dict.fromkeys(activity.outcomes if placement.misplaced else (), placement.reason)
+    calibration = trust.describe_calibration(gravity, counted)
     progress(1.0)
     return Result(
         protocol="daily-life",
@@ -117,6 +119,7 @@ def analyze_recording(
         outcomes=gait.outcomes | activity.outcomes,
         withheld=gait.withheld | activity.withheld,
         uncertain=gait.uncertain | activity.uncertain | misplaced,
+        intervals=daily_life_intervals(gait.outcomes, calibration.speed_error_pct / 100),
         bouts=bouts,
         exercise=exercise,
         events=list_events(walking, counted),
@@ -128,7 +131,7 @@ def analyze_recording(
             days_seen=typical.days,
             seems_worn_at=placement.seems_worn_at,
             mountings=mountings,
-            calibration=trust.describe_calibration(gravity, counted),
+            calibration=calibration,
             clock=clock.description,
             speed_source=trust.SPEED_SOURCE,
         ),

@@ -9,6 +9,7 @@ from gaitlens.analysis.daily_life.typical_day import ENOUGH_DAYS, VALID_WEAR_H, 
 from gaitlens.analysis.daily_life.walking import WalkingBouts
 from gaitlens.analysis.result import Calibration, Day, Mounting
 from gaitlens.gait.trunk.exercise import Rhythmic
+from gaitlens.gait.trunk.speed_error import SDS_IN_90_PCT
 from gaitlens.problems import Notice
 from gaitlens.sensors.calibration import GravityCheck
 from gaitlens.sensors.spans import total_s
@@ -19,7 +20,6 @@ SPEED_SOURCE = (
 )
 _LARGE_ERROR_MG, _HUGE_ERROR_MG = 50.0, 150.0
 _RATE_FREE_KEYS = ("walking_speed_mps", "stride_length_m", "stride_time_s", "stride_frequency_hz")
-_NINE_IN_TEN_SDS = 1.645
 _NOTABLE_S = 60.0
 _OTHER_RHYTHMS = {
     "cycling": "cycling",
@@ -102,7 +102,7 @@ def describe_calibration(check: GravityCheck, walking: WalkingBouts) -> Calibrat
         error_after_mg=check.error_after_mg,
         applied=check.correction is not None,
         note=check.note,
-        speed_error_pct=round(100 * _NINE_IN_TEN_SDS * gain_error / 2, 1),
+        speed_error_pct=round(100 * SDS_IN_90_PCT * gain_error / 2, 1),
     )
 
 
