@@ -3,7 +3,7 @@
 1. Each scored outcome costs its squared z. Against healthy people, lying on the better side costs nothing.
 2. Each aspect of walking counts once, by its costliest outcome, so a slow walk is not counted again for its short
    steps and its slow rhythm.
-3. The aspects' weighted sum is scaled so that 95% of the reference's people stay under `LIMIT`, however many outcomes
+3. The aspects' sum is scaled so that 95% of the reference's people stay under `LIMIT`, however many outcomes
    were measured. Noise in many outcomes therefore does not add up to a finding.
 
 A maximum is the "airport game", whose Shapley values are closed (Littlechild and Owen 1973). The background is the
@@ -31,16 +31,14 @@ _COSTS = np.arange(0, 60, 0.04)
 @dataclass(frozen=True)
 class Aspect:
     name: str
-    weight: float
     keys: tuple[str, ...]
 
 
 ASPECTS = (
-    Aspect("Pace", 1.0, ("walking_speed_mps", "stride_length_m", "cadence_spm", "double_support_pct")),
-    Aspect("Amount", 1.0, ("steps_per_day", "longest_bout_s")),
+    Aspect("Pace", ("walking_speed_mps", "stride_length_m", "cadence_spm", "double_support_pct")),
+    Aspect("Amount", ("steps_per_day", "longest_bout_s")),
     Aspect(
         "Symmetry",
-        1.0,
         (
             "step_time_asymmetry_pct",
             "stance_time_asymmetry_pct",
@@ -48,10 +46,9 @@ ASPECTS = (
             "shank_swing_asymmetry_pct",
         ),
     ),
-    Aspect("Variability", 1.0, ("stride_time_cv_pct", "step_time_cv_pct", "stride_length_cv_pct")),
+    Aspect("Variability", ("stride_time_cv_pct", "step_time_cv_pct", "stride_length_cv_pct")),
     Aspect(
         "Trunk movement",
-        1.0,
         (
             "stride_regularity_all",
             "harmonic_ratio_v",
@@ -76,9 +73,9 @@ def shap_values(z_by_key: Mapping[str, float], *, either_side: bool) -> dict[str
     for aspect in ASPECTS:
         better = {key: "neither" if either_side else describe(key).better for key in aspect.keys if key in z_by_key}
         if better:
-            shares |= _share_maximum({key: aspect.weight * _cost(z_by_key[key], side) for key, side in better.items()})
+            shares |= _share_maximum({key: _cost(z_by_key[key], side) for key, side in better.items()})
             two_sided = list(better.values()).count("neither")
-            layout.append((aspect.weight, len(better) - two_sided, two_sided))
+            layout.append((len(better) - two_sided, two_sided))
     return {key: LIMIT * share / _usual_cost(tuple(layout)) for key, share in shares.items()}
 
 
@@ -96,11 +93,11 @@ def _share_maximum(costs: Mapping[str, float]) -> dict[str, float]:
 
 
 @cache
-def _usual_cost(layout: tuple[tuple[float, int, int], ...]) -> float:
-    """The sum that 95% stay under, were the z independent. An aspect is a weight and one- and two-sided counts."""
+def _usual_cost(layout: tuple[tuple[int, int], ...]) -> float:
+    """The sum that 95% stay under if independent. `layout` counts each aspect's one- and two-sided costs."""
     chances = np.ones(1)
-    for weight, one_sided, two_sided in layout:
-        below = np.array([NormalDist().cdf(z) for z in np.sqrt((_COSTS + _COSTS[1] / 2) / weight)])
+    below = np.array([NormalDist().cdf(z) for z in np.sqrt(_COSTS + _COSTS[1] / 2)])
+    for one_sided, two_sided in layout:
         under_cost = below**one_sided * (2 * below - 1) ** two_sided
         chances = np.convolve(chances, np.diff(under_cost, prepend=0))[: len(_COSTS)]
     return float(_COSTS[np.searchsorted(chances.cumsum(), _USUAL_SHARE)])
