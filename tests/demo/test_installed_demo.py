@@ -73,6 +73,11 @@ def test_from_a_wheel_the_demo_tells_its_stories_and_explains_new_uploads(tmp_pa
                     assert_explained(client, recording["id"])
         assert client.get(f"/api/v1/patients/{ids['DEMO-01']}/comparison.pdf").content.startswith(b"%PDF")
 
+        def has_its_reference():
+            return [each["group"]["people"] > 10 for each in ok(client.get("/api/v1/references"))] == [True]
+
+        wait_until(has_its_reference, "the cohort's results", PATIENCE_S)
+
         create = [*command, "token", "create", "demo", "--data-dir", tmp_path / "demo"]
         token = subprocess.check_output(create, env=environment, text=True).strip()
         client.headers["Authorization"] = f"Bearer {token}"

@@ -20,7 +20,7 @@ def operated(kind, day="2025-01-20", **fields):
 
 def test_three_sentences_say_what_was_reported_what_was_measured_and_where_that_leaves_the_patient():
     before, after = visit("2025-01-06", [walks(0.6), BETTER_ODI[0]]), visit("2025-09-01", [walks(1.2), BETTER_ODI[1]])
-    summary = summarise(compare(replace(PATIENT, sex="female"), before, replace(after, age_years=65)))
+    summary = summarise(compare(PATIENT, before, after))
     reported, measured, standing = summary.sentences
     assert reported == "On the questionnaires, disability (ODI) improved from 56 to 20, enough to matter."
     assert measured == "By the sensor, walking speed in the walk test improved from 0.60 to 1.20 m/s, enough to matter."

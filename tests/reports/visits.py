@@ -13,6 +13,7 @@ from gaitlens.change.compare import compare
 from gaitlens.change.records import AnswerRecord, EstimateRecord, PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.learning.explanation import Contribution, Explanation
 from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.reference.standing import compare_with_healthy
 
 PATIENT = PatientRecord(id=1, code="P1")
 WEEK = [-0.03, 0.01, 0.02, -0.01, 0.0, 0.03, -0.02]
@@ -34,7 +35,10 @@ def walks(*speeds_mps):
 def recording(result, placement=None, **fields):
     if result.conditions is None:
         result = result.with_conditions(Settings(height_cm=170, placement=placement))
-    return RecordingRecord(id=next(_ids), protocol=result.protocol, result=result.to_json(), **fields)
+    standing = compare_with_healthy(result, age_years=65, sex="female")
+    return RecordingRecord(
+        id=next(_ids), protocol=result.protocol, result=result.to_json(), standing=standing, **fields
+    )
 
 
 def answer(instrument, side=None, **scores):

@@ -8,18 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.cohorts.service import start_study
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.models.service import activate, add_trained
 from gaitlens.clinic.orm.installation import InstallationFact
+from gaitlens.clinic.orm.patients import Patient
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
 from gaitlens.clinic.patients.service import add_patient, add_surgery, find_by_code
 from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.questionnaires.schemas import Answers
 from gaitlens.clinic.recordings.schemas import NewRecording
 from gaitlens.clinic.recordings.service import Upload, add_recording
+from gaitlens.clinic.references.service import add_reference
 from gaitlens.clinic.visits.schemas import NewVisit
 from gaitlens.clinic.visits.service import add_visit
 from gaitlens.common import Side
@@ -53,6 +56,9 @@ def fill_rest(clinic: Clinic) -> None:
     if not _is_done(clinic, "study"):
         with _step(clinic, "study") as db:
             start_study(db, None, None)
+    if not _is_done(clinic, "reference"):
+        with _step(clinic, "reference") as db:
+            _add_low_csi_reference(db)
     for trainer in (models.joint_pain_models, models.disability_models, models.disc_herniation_models):
         _add_models(clinic, trainer)
 
@@ -108,6 +114,12 @@ def _add_recordings(clinic: Clinic, story: Story, at_most: int | None = None) ->
             # Whoever tries the demo may have removed them already.
             if patient and visit < len(patient.visits):
                 add_recording(db, clinic.store, None, patient.visits[visit], NewRecording(protocol=protocol), uploads)
+
+
+def _add_low_csi_reference(db: Session) -> None:
+    patients = db.scalars(sa.select(Patient).filter_by(group=stories.LOW_CSI, simulated=True))
+    recording_ids = [each.id for patient in patients for visit in patient.visits for each in visit.recordings]
+    add_reference(db, None, "Back pain with a low CSI", "daily-life", recording_ids)
 
 
 def _add_models(clinic: Clinic, trainer: Callable[[Path], Iterator[Model]]) -> None:

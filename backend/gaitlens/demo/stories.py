@@ -9,6 +9,7 @@ from gaitlens.simulation.daily_life import Habits
 from gaitlens.simulation.trunk import Walker
 
 FIRST_CODE = "DEMO-01"
+LOW_CSI = "Low CSI"
 SURGERY_DAYS_AGO = 170
 _BACK_PAIN_PATIENTS, _HEALTHY_CONTROLS = 32, 10
 _USUAL_CSI_CUTOFF = 40
@@ -49,7 +50,7 @@ def cohort() -> list[Story]:
         healthy = number <= _HEALTHY_CONTROLS
         person = draw_person("healthy" if healthy else "back", number)
         scores = draw_scores(person)
-        group = "High CSI" if scores["csi"] >= _USUAL_CSI_CUTOFF else "Low CSI"
+        group = "High CSI" if scores["csi"] >= _USUAL_CSI_CUTOFF else LOW_CSI
         about = {"group": "Healthy control"} if healthy else {"group": group, "diagnosis": "Chronic low back pain"}
         visit = Appointment(
             days_ago=330 - 4 * number,

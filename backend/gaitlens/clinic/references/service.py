@@ -57,10 +57,17 @@ def create_reference(db: Session, user: User | None, new: NewReference) -> Clini
             "Choose a larger group, or add recordings."
         )
         raise FieldError("group", message, "too_few_people")
+    return add_reference(db, user, new.name, new.protocol, [member.recording.id for member in chosen])
+
+
+def add_reference(
+    db: Session, user: User | None, name: str, protocol: Protocol, recording_ids: Sequence[int]
+) -> ClinicReference:
+    """Each recording counts from when it has a result."""
     lock(db.connection(), "installation")
     db.add(db.get(InstallationFact, _SITE) or InstallationFact(name=_SITE, value=uuid4().hex))
-    reference = _add(db, user, "reference.create", ClinicReference(name=new.name, protocol=new.protocol))
-    db.add_all(ReferenceMember(reference_id=reference.id, recording_id=each.recording.id) for each in chosen)
+    reference = _add(db, user, "reference.create", ClinicReference(name=name, protocol=protocol))
+    db.add_all(ReferenceMember(reference_id=reference.id, recording_id=each) for each in recording_ids)
     db.flush()
     return reference
 

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gaitlens.analysis.catalogue import PROTOCOL_LABELS
-from gaitlens.change.measures import Change
+from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
+from gaitlens.change.measures import Change, Measure
+from gaitlens.change.records import VisitRecord
+from gaitlens.reference.sentences import range_text
 
 _TONES = {"improved": "good", "worsened": "serious", "changed": "info", "better": "info", "worse": "caution"}
 _NOISE_ANSWERS = {
@@ -29,9 +31,12 @@ class Row:
     tone: str
     importance: str
     threshold: str
+    healthy: str
+    """The range of healthy people at the later visit, where there is one."""
+    scientific_name: str
 
 
-def row_of(change: Change) -> Row:
+def row_of(change: Change, after: VisitRecord) -> Row:
     number = change.measure.number
 
     def shown(value: float | None, *, signed: bool = False) -> str:
@@ -49,16 +54,25 @@ def row_of(change: Change) -> Row:
         tone=_TONES.get(change.probably or change.verdict, ""),
         importance=importance,
         threshold="" if change.important_change is None else f"(needs {number(change.important_change)})",
+        healthy=_healthy_range(change.measure, after),
+        scientific_name=describe(change.measure.key).scientific_name if change.measure.protocol else "",
     )
 
 
-def grouped_rows(changes: Sequence[Change], *, by_domain: bool = False) -> dict[str, list[Row]]:
+def _healthy_range(measure: Measure, after: VisitRecord) -> str:
+    recordings = after.analysed(measure.protocol) if measure.protocol else []
+    standing = recordings[-1].standing if recordings else None
+    usual = standing.reference.ranges.get(measure.key) if standing else None
+    return f"healthy: {range_text(measure.key, usual)}" if usual else ""
+
+
+def grouped_rows(changes: Sequence[Change], after: VisitRecord, *, by_domain: bool = False) -> dict[str, list[Row]]:
     """Under each protocol's name or "Questionnaires"; or, within one protocol, under each domain."""
     groups: dict[str, list[Row]] = {}
     for change in changes:
         protocol = change.measure.protocol
         title = PROTOCOL_LABELS[protocol] if protocol and not by_domain else change.measure.group
-        groups.setdefault(title, []).append(row_of(change))
+        groups.setdefault(title, []).append(row_of(change, after))
     return groups
 
 

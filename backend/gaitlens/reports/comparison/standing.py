@@ -1,11 +1,10 @@
 """Where the later visit leaves a patient against healthy people, in one sentence."""
 
-from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
+from gaitlens.analysis.catalogue import describe
 from gaitlens.change.compare import Comparison
-from gaitlens.change.repeats import distinct, repeats_of
 from gaitlens.common import Protocol
-from gaitlens.reference.healthy import Demographics, healthy_reference
 from gaitlens.reference.standing import Standing
+from gaitlens.reports.visit_summary import visit_standings
 from gaitlens.reports.wording import within_sentence
 
 _SPOKEN_FOR_BY = ("walking_speed_mps", "cadence_spm")
@@ -13,7 +12,7 @@ _SPOKEN_FOR_BY = ("walking_speed_mps", "cadence_spm")
 
 def standing_sentence(comparison: Comparison) -> str:
     """From a clinic test where there is one, since only those have ranges."""
-    standings = {each: _standing(comparison, each) for each in PROTOCOL_LABELS if comparison.after.analysed(each)}
+    standings = visit_standings(comparison.after)
     for key in _SPOKEN_FOR_BY:
         for protocol, standing in standings.items():
             if key in standing.z:
@@ -27,14 +26,6 @@ def standing_sentence(comparison: Comparison) -> str:
     if any(standing.outcomes for standing in standings.values()):
         return "There is no healthy reference for this patient's recording."
     return "The later visit has no walk to hold against healthy people."
-
-
-def _standing(comparison: Comparison, protocol: Protocol) -> Standing:
-    recordings = distinct(comparison.after.analysed(protocol))
-    keys = {key for each in recordings for key in each.result["outcomes"]}
-    outcomes = {key: value for key in keys if (value := repeats_of(key, recordings).value) is not None}
-    person = Demographics(age_years=comparison.after.age_years, sex=comparison.patient.sex)
-    return Standing(healthy_reference(recordings[-1].conditions, outcomes, person), outcomes)
 
 
 def _against_range(comparison: Comparison, protocol: Protocol, standing: Standing, key: str) -> str:

@@ -68,7 +68,7 @@ def _answer(comparison: Comparison) -> list[Json]:
     page += [blocks.notice(each.message, "serious") for each in comparison.warnings if each.level == "serious"]
     page += [blocks.notice(each.message) for each in comparison.mismatches]
     if comparison.leading:
-        page.append(_table(grouped_rows(comparison.leading)))
+        page.append(_table(grouped_rows(comparison.leading, comparison.after)))
         note = "Intervals allow for the number of outcomes; see Methods."
         if _cautions(comparison):
             note += " Read the cautions that follow."
@@ -111,7 +111,7 @@ def _cautions(comparison: Comparison) -> list[Json]:
 def _other_changes(comparison: Comparison) -> list[Json]:
     sections = []
     for title, others in other_sections(comparison.changes).items():
-        sections += [blocks.heading(title), _table(grouped_rows(others, by_domain=True))]
+        sections += [blocks.heading(title), _table(grouped_rows(others, comparison.after, by_domain=True))]
         if others[0].measure.protocol:
             sections.append(blocks.paragraph(OTHERS_CAVEAT, small=True))
         if doubts := dict.fromkeys(each.caution for each in others if each.caution):
@@ -125,7 +125,7 @@ def _table(groups: Mapping[str, Sequence[Row]]) -> Json:
 
 def _cells(row: Row) -> list[Json]:
     measure = row.change.measure
-    label = blocks.cell(measure.label + ("*" if row.change.caution else ""), note=row.unit)
+    label = blocks.cell(measure.label + ("*" if row.change.caution else ""), note=f"{row.unit} {row.healthy}".strip())
     values = [label, blocks.cell(row.before), blocks.cell(row.after)]
     if row.change.withheld:
         return [*values, blocks.cell(""), blocks.cell("", note=f"Not compared. {row.change.withheld}", span=3)]

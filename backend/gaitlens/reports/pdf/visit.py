@@ -16,7 +16,7 @@ from gaitlens.reports.pdf.frame import estimate_block, report
 from gaitlens.reports.pdf.methods import methods
 from gaitlens.reports.pdf.reference import range_cell, reference_methods, stands_out_block
 from gaitlens.reports.statements import visit_text
-from gaitlens.reports.visit_summary import visit_sentences, visit_standing
+from gaitlens.reports.visit_summary import visit_sentences, visit_standings
 from gaitlens.reports.wording import interval_text
 
 _COLUMNS = (("", 32, "left"), ("Value", 14, "right"), ("Healthy range", 19, "left"), ("Note", 35, "left"))
@@ -26,7 +26,7 @@ def visit_pdf(patient: PatientRecord, visit: VisitRecord) -> bytes:
     by_protocol = {
         protocol: distinct(visit.analysed(protocol)) for protocol in PROTOCOL_LABELS if visit.analysed(protocol)
     }
-    standings = {protocol: found for protocol, each in by_protocol.items() if (found := visit_standing(each))}
+    standings = visit_standings(visit)
     main: dict[str, list[list[Json]]] = {}
     others = []
     for protocol, recordings in by_protocol.items():

@@ -51,9 +51,9 @@ def _shown(comparison: Comparison) -> Json:
         "comparison": comparison,
         "summary": summarise(comparison),
         "pending": [each for visit in pair for each in visit.recordings if each.status in ("queued", "running")],
-        "leading": grouped_rows(comparison.leading),
+        "leading": grouped_rows(comparison.leading, comparison.after),
         "others": [
-            (title, others, grouped_rows(others, by_domain=True))
+            (title, others, grouped_rows(others, comparison.after, by_domain=True))
             for title, others in other_sections(comparison.changes).items()
         ],
         "changes_figure": changes.changes_figure(comparison.leading),
