@@ -17,12 +17,15 @@ def draw(rng, count):
     ]
 
 
-def test_the_range_of_a_small_group_holds_95_in_100_newcomers():
-    rng, inside = np.random.default_rng(0), []
+def test_even_a_small_group_holds_95_in_100_newcomers_in_its_ranges_and_under_its_limit():
+    rng, inside, unusual = np.random.default_rng(0), [], []
     for _ in range(400):
-        ranges = group_reference("Knees", summarise_group(MEASURED, draw(rng, 6)), MEASURED).ranges
-        inside += [usual.place(own[key]) == "within" for own in draw(rng, 5) for key, usual in ranges.items()]
-    assert ranges.keys() == {"walking_speed_mps", "steps_per_day"}
+        reference = group_reference("Knees", summarise_group(MEASURED, draw(rng, 6)), MEASURED)
+        for own in draw(rng, 5):
+            inside += [usual.place(own[key]) == "within" for key, usual in reference.ranges.items()]
+            unusual.append(Standing(reference, own).unusual)
+    assert reference.ranges.keys() == {"walking_speed_mps", "steps_per_day"}
+    assert np.mean(unusual) == pytest.approx(0.05, abs=0.015)
     assert np.mean(inside) == pytest.approx(0.95, abs=0.015)
 
 
@@ -31,6 +34,12 @@ def test_a_walk_far_better_than_a_group_of_patients_stands_out():
     found = Standing(reference, {"walking_speed_mps": 1.6, "steps_per_day": 4000})
     assert (found.unusual, reference.size, reference.notes) == (True, 30, [])
     assert found.sentence == "Faster than is usual for the group “Knees”."
+
+
+def test_a_wide_range_stops_at_what_is_possible():
+    people = [{"walking_time_min": minutes} for minutes in (2, 5, 9, 20, 60, 150)]
+    usual = group_reference("Knees", summarise_group(MEASURED, people), MEASURED).ranges["walking_time_min"]
+    assert (usual.low, usual.expected) == (0, 41)
 
 
 def test_only_what_was_measured_alike_is_compared():

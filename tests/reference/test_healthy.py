@@ -56,6 +56,12 @@ def test_a_limp_at_a_usual_speed_leads_the_ranking_and_keeps_its_doubt():
     assert found.sentence.endswith("Left and right steps differ by 24% in time (less certain).")
 
 
+def test_one_outcome_just_outside_its_range_is_not_told_as_a_finding_nor_as_even():
+    found = standing(step_time_asymmetry_pct=1.05 * usual("step_time_asymmetry_pct").high)
+    assert (found.unusual, [each.outcome for each in found.findings]) == (False, ["step_time_asymmetry_pct"])
+    assert found.sentences == ["Speed is within the usual range for healthy women of her age."]
+
+
 def test_ranges_follow_age_sex_and_height():
     assert usual(age_years=85).expected < usual(age_years=70).expected < usual(age_years=40).expected
     assert usual("cadence_spm", sex="male").expected < usual("cadence_spm").expected

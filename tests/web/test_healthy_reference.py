@@ -40,10 +40,10 @@ def test_the_page_opens_with_what_stands_out_and_the_reports_agree(clinician, cl
     assert served["outcomes"]["walking_speed_mps"]["low"] == pytest.approx(low, abs=1e-5)
 
     html = clinician.get(f"/recordings/{recording_id}?reference=").text
-    assert f'<p class="opening">{SENTENCE} Left and right are even.</p>' in html
+    assert f'<p class="opening"><strong>{SENTENCE}</strong> Left and right are even.</p>' in html
     printed = " ".join(" ".join(pages_of(clinician.get(f"/api/v1/visits/{visit_id}/report.pdf").content)).split())
     for text in (html, printed):
-        for words in (SENTENCE, f"{low:.2f} to {high:.2f}", "likely 0.47 to 0.63", "Bohannon 1997", "gait velocity"):
+        for words in (SENTENCE, f"{low:.2f} to {high:.2f}", "Likely 0.47 to 0.63", "Bohannon 1997", "gait velocity"):
             assert words in text
     assert "Model estimate" not in html
 

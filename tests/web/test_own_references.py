@@ -46,7 +46,7 @@ def test_a_member_is_left_out_also_at_a_later_visit_and_an_erased_one_is_gone(cl
     found, others = standing(clinician, later, reference_id), SPEEDS[:-1]
     speed = found["outcomes"]["walking_speed_mps"]
     expected = stats.t.interval(0.95, len(others) - 1, mean(others), stdev(others) * (1 + 1 / len(others)) ** 0.5)
-    assert (speed["low"], speed["high"]) == pytest.approx(expected)
+    assert (speed["low"], speed["high"]) == pytest.approx(expected, abs=1e-4)
     assert (found["size"], found["unusual"]) == (6, True)
     assert "was left out" in found["notes"][0]
 

@@ -1,15 +1,19 @@
 """Any group of people as a reference. It is kept as aggregates, so it can leave the clinic without anyone's row."""
 
 import math
+import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from statistics import fmean
 from typing import Annotated
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator
-from scipy.special import stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
+from gaitlens.analysis.catalogue.outcome import Outcome
+from gaitlens.analysis.catalogue.ranges import Range, outcome_range
 from gaitlens.analysis.conditions import Conditions, differences
 from gaitlens.reference.ranges import Z_95, Reference, ReferenceRange, Scale, scale_of, to_scale
 
@@ -92,15 +96,39 @@ def group_reference(name: str, group: GroupSummary, measured: Conditions, age_ye
     if ages and age_years is not None and abs(age_years - ages.mean) > Z_95 * max(ages.sd, _LEAST_AGE_SD_YEARS):
         notes.append(f"The group's mean age is {ages.mean:.0f}, far from this patient's. Its ranges ignore age.")
     ranges = {
-        outcome.key: _range_for_newcomer(spread, name)
+        outcome.key: _range_for_newcomer(outcome, spread, name)
         for outcome in PROTOCOL_OUTCOMES[measured.protocol]
         if outcome.key not in left_out and (spread := group.outcomes.get(outcome.key))
     }
     return Reference(name=name, people=f"the group “{name}”", ranges=ranges, size=group.people, notes=notes)
 
 
-def _range_for_newcomer(spread: Spread, name: str) -> ReferenceRange:
-    """Student's prediction interval: a small group says less about the next person, so its range is wider."""
-    widening = float(stdtrit(spread.people - 1, 0.975)) / Z_95 * math.sqrt(1 + 1 / spread.people)
+@dataclass(frozen=True, kw_only=True)
+class _StudentRange(ReferenceRange):
+    """A prediction interval. A small group says less about the next person: its range is wider, its tails longer."""
+
+    freedom: int
+    possible: Range
+    """No range reaches below zero minutes, or above 100%."""
+
+    def z(self, value: float) -> float:
+        """The normal z that is as rare as this value's t."""
+        t = super().z(value)
+        return math.copysign(ndtri(max(stdtr(self.freedom, -abs(t)), sys.float_info.min)), t)
+
+    def _value_at(self, z: float) -> float:
+        value = super()._value_at(float(stdtrit(self.freedom, ndtr(z))) if z else 0)
+        return min(max(value, self.possible.lowest), self.possible.highest)
+
+
+def _range_for_newcomer(outcome: Outcome, spread: Spread, name: str) -> ReferenceRange:
+    sd = spread.sd * math.sqrt(1 + 1 / spread.people)
     source = f"Computed by Gaitlens from {spread.people} people of “{name}”, and not checked on others."
-    return ReferenceRange(mean=spread.mean, sd=spread.sd * widening, scale=spread.scale, source=source)
+    return _StudentRange(
+        mean=spread.mean,
+        sd=sd,
+        scale=spread.scale,
+        source=source,
+        freedom=spread.people - 1,
+        possible=outcome_range(outcome.key, outcome.unit),
+    )

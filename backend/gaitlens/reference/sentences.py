@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from statistics import NormalDist
 
 from gaitlens.analysis.catalogue import describe
-from gaitlens.reference.deviation import ASPECT_OF
+from gaitlens.reference.deviation import ASPECT_OF, Aspect
 from gaitlens.reference.ranges import MARK_TEXTS, Reference, ReferenceRange
 
 _SPEED, _LENGTH, _CADENCE = "walking_speed_mps", "stride_length_m", "cadence_spm"
@@ -14,6 +14,8 @@ _SLOW_SIDE_Z = -1.28
 _MAIN_CAUSE = 0.7
 """Share of a difference in speed from which step length or rhythm alone is named."""
 _MOST_FINDINGS = 2
+_BEYOND_CHANCE_Z = 2.58
+"""Of a dozen outcomes, one is often just outside its range. In a usual walk, only those beyond 99% are told."""
 
 # Below the range, and above it.
 FINDING_WORDS = {
@@ -52,28 +54,30 @@ def describe_walk(
     uncertain: Collection[str],
     *,
     unusual: bool,
-) -> str:
-    """The pace, then the largest finding of each other aspect, then whether left and right are even.
+) -> list[str]:
+    """The pace, then the largest findings of the other aspects, then whether left and right are even.
 
     `findings` are the keys of the scored outcomes that lie outside their range, the largest share first.
     """
-    lead = next((key for key in (_SPEED, _CADENCE) if key in outcomes and key in reference.ranges), None)
+    compared = outcomes.keys() & reference.ranges.keys()
+    lead = next((key for key in (_SPEED, _CADENCE) if key in compared), None)
     sentences = [_with_doubt(_pace(reference, outcomes, lead), lead in uncertain)] if lead else []
-    told = {ASPECT_OF[lead]} if lead in findings and lead else set()
-    others = []
+
+    largest: dict[Aspect, str] = {ASPECT_OF[lead]: lead} if lead and lead in findings else {}
     for key in findings:
-        if ASPECT_OF[key] not in told:
-            told.add(ASPECT_OF[key])
-            words = FINDING_WORDS[key][reference.ranges[key].place(outcomes[key]) == "above"]
-            others.append(_with_doubt(words.format(value=f"{outcomes[key]:.0f}%"), key in uncertain))
-    sentences += others[:_MOST_FINDINGS]
+        if unusual or abs(reference.ranges[key].z(outcomes[key])) > _BEYOND_CHANCE_Z:
+            largest.setdefault(ASPECT_OF[key], key)
+    others = [key for key in largest.values() if key != lead][:_MOST_FINDINGS]
+    for key in others:
+        words = FINDING_WORDS[key][reference.ranges[key].place(outcomes[key]) == "above"]
+        sentences.append(_with_doubt(words.format(value=f"{outcomes[key]:.0f}%"), key in uncertain))
     if unusual and not findings:
         sentences.append("No outcome is outside its range, but several lie near the edge.")
-    symmetry = ASPECT_OF["step_time_asymmetry_pct"]
-    compared = [key for key in symmetry.keys if key in outcomes and key in reference.ranges]
-    if compared and symmetry not in told and len(others) < _MOST_FINDINGS:
-        sentences.append(_evenness(reference, doubtful=any(key in uncertain for key in compared)))
-    return " ".join(sentences) or f"Within the usual range for {reference.people}."
+
+    asymmetries = compared & set(ASPECT_OF["step_time_asymmetry_pct"].keys)
+    if asymmetries and asymmetries.isdisjoint(findings) and len(others) < _MOST_FINDINGS:
+        sentences.append(_evenness(reference, doubtful=not asymmetries.isdisjoint(uncertain)))
+    return sentences or [f"Nothing stands out against {reference.people}."]
 
 
 def _with_doubt(words: str, doubtful: bool) -> str:

@@ -58,13 +58,17 @@ class Standing:
         ranges = self.reference.ranges
         return [each for each in self.contributions if each.shap and ranges[each.outcome].place(each.value) != "within"]
 
-    @property
-    def sentence(self) -> str:
-        """What stands out, in a sentence or three; empty where nothing could be scored."""
+    @cached_property
+    def sentences(self) -> list[str]:
+        """What stands out, in a sentence or three; none where nothing could be scored."""
         if not self.contributions:
-            return ""
+            return []
         findings = [each.outcome for each in self.findings]
         return describe_walk(self.reference, self.outcomes, findings, self.uncertain, unusual=bool(self.unusual))
+
+    @property
+    def sentence(self) -> str:
+        return " ".join(self.sentences)
 
     def to_json(self) -> Json:
         reference = self.reference

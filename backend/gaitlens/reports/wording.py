@@ -36,8 +36,8 @@ def interval_text(outcome: Outcome, interval: Sequence[float] | None) -> str:
     """A 90% interval in a few words. That of an asymmetry was checked on few people."""
     if not interval:
         return ""
-    how = "roughly" if outcome.domain == "Symmetry" else "likely"
-    return f"True value {how} {outcome.number(interval[0])} to {outcome.number(interval[1])}"
+    how = "Roughly" if outcome.domain == "Symmetry" else "Likely"
+    return f"{how} {outcome.number(interval[0])} to {outcome.number(interval[1])}"
 
 
 def span_text(days: int) -> str:

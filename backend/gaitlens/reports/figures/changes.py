@@ -77,9 +77,9 @@ def changes_figure(changes: Sequence[Change]) -> Json | None:
 
 def shares_figure(shares: Sequence[tuple[str, float]], *, is_probability: bool) -> Json:
     """What each input adds to a model's estimate, largest first. The small ones are summed, so the bars add up."""
-    rows = [(describe_input(key).label, share) for key, share in shares[:_MOST_SHARES]]
-    if others := shares[_MOST_SHARES:]:
-        rows.append((f"The other {len(others)} together", sum(share for _, share in others)))
+    rows = [(describe_input(key).label, share) for key, share in shares]
+    if len(others := rows[_MOST_SHARES:]) > 1:
+        rows[_MOST_SHARES:] = [(f"The other {len(others)} together", sum(share for _, share in others))]
     factor = 100 if is_probability else 1
     reach = 1.1 * factor * max((abs(share) for _, share in rows), default=0) or 1
     bars = [

@@ -50,7 +50,7 @@ def waterfall(
     start: float, steps: Sequence[tuple[str, float]], ends: Sequence[tuple[str, str]], axis_title: str, unit: str = ""
 ) -> Json:
     """Labelled steps, of which the last are summed. `ends` are the label and the text of the start and the finish."""
-    if others := steps[MOST_STEPS:]:
+    if len(others := steps[MOST_STEPS:]) > 1:
         steps = [*steps[:MOST_STEPS], (f"The other {len(others)} together", sum(change for _, change in others))]
     changes = [change for _, change in steps]
     levels = list(accumulate(changes, initial=start))

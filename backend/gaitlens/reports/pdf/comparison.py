@@ -125,7 +125,10 @@ def _table(groups: Mapping[str, Sequence[Row]]) -> Json:
 
 def _cells(row: Row) -> list[Json]:
     measure = row.change.measure
-    label = blocks.cell(measure.label + ("*" if row.change.caution else ""), note=f"{row.unit} {row.healthy}".strip())
+    label = blocks.cell(
+        measure.label + ("*" if row.change.caution else ""),
+        note=f"{row.unit} {row.healthy.replace(' to ', '–')}".strip(),
+    )
     values = [label, blocks.cell(row.before), blocks.cell(row.after)]
     if row.change.withheld:
         return [*values, blocks.cell(""), blocks.cell("", note=f"Not compared. {row.change.withheld}", span=3)]

@@ -18,8 +18,8 @@ def range_cell(standing: Standing | None, key: str, value: float) -> Json:
     usual = standing.reference.ranges.get(key) if standing else None
     if usual is None:
         return blocks.cell("")
-    place = usual.place(value)
-    return blocks.cell("" if place == "within" else place.capitalize(), note=range_text(key, usual), tone="caution")
+    flag = {"below": "Low;", "within": "", "above": "High;"}[usual.place(value)]
+    return blocks.cell(flag, note=range_text(key, usual), tone="caution")
 
 
 def stands_out_block(protocol: Protocol, standing: Standing) -> Json:

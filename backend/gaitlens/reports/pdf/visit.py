@@ -19,7 +19,7 @@ from gaitlens.reports.statements import visit_text
 from gaitlens.reports.visit_summary import visit_sentences, visit_standings
 from gaitlens.reports.wording import interval_text
 
-_COLUMNS = (("", 32, "left"), ("Value", 14, "right"), ("Healthy range", 19, "left"), ("Note", 35, "left"))
+_COLUMNS = (("", 28, "left"), ("Value", 14, "right"), ("Healthy range", 17, "left"), ("Note", 41, "left"))
 
 
 def visit_pdf(patient: PatientRecord, visit: VisitRecord) -> bytes:
