@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from gaitlens.clinic.database import now
-from gaitlens.clinic.imports import service
+from gaitlens.clinic.imports import batches
 from gaitlens.clinic.orm.audit import AuditEntry
 from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.orm.patients import Patient, Visit
@@ -41,15 +41,15 @@ def in_second_batch(monkeypatch):
     """Arranges for something to happen once, when the second batch is written but not committed."""
 
     def arrange(happening):
-        store, batches = service.store, []
+        store, written = batches.store, []
 
         def storing(*arguments):
             store(*arguments)
-            batches.append(1)
-            if len(batches) == 2:
+            written.append(1)
+            if len(written) == 2:
                 happening()
 
-        monkeypatch.setattr(service, "store", storing)
+        monkeypatch.setattr(batches, "store", storing)
 
     return arrange
 
@@ -103,8 +103,8 @@ def test_others_write_and_are_analysed_between_batches(clinic, clinician, run_jo
             seen.append(ok(clinician.get(f"/api/v1/recordings/{seen[0]}"))["status"])
             seen.append(ok(clinician.get(url)))
 
-    monkeypatch.setattr(service, "_BATCH_ROWS", (20, 50))
-    monkeypatch.setattr(service, "sleep", pause)
+    monkeypatch.setattr(batches, "_BATCH_ROWS", (20, 50))
+    monkeypatch.setattr(batches, "sleep", pause)
     url = f"{JOBS}/{ok(send(clinician, TABLE, JOBS), 202)['id']}"
     run_jobs()
     _, analysis, job = seen
@@ -116,9 +116,9 @@ def test_a_patient_who_is_added_by_hand_during_the_import_is_not_doubled(clinic,
     def add_first(*arguments):
         monkeypatch.undo()
         add_patient(clinician, code="P0")
-        service.store(*arguments)
+        batches.store(*arguments)
 
-    monkeypatch.setattr(service, "store", add_first)
+    monkeypatch.setattr(batches, "store", add_first)
     assert ok(send(clinician, TABLE))["counts"]["patients"] == PATIENTS - 1
     assert scores(clinic) == EXPECTED
 

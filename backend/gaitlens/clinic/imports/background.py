@@ -4,7 +4,7 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.cascade import storing_files
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.imports.schemas import Choices, Counts, ImportJobView
-from gaitlens.clinic.imports.service import Import
+from gaitlens.clinic.imports.table_import import TableImport
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.imports import IMPORT, ImportJob
 from gaitlens.clinic.queue.schemas import JobView
@@ -14,7 +14,7 @@ from gaitlens.clinic.queue.service import enqueue
 def start(clinic: Clinic, user: User, content: bytes, choices: Choices) -> ImportJobView:
     """Runs its own transactions. Nobody reads a job's notices, so every question needs its answer."""
     with clinic.session() as db:
-        Import(db, content, choices).require_ready(all_answered=True)
+        TableImport(db, content, choices).require_ready(all_answered=True)
     with clinic.store.stage() as file:
         file.write(content)
         with storing_files(clinic, [file]) as hold, clinic.session() as db:

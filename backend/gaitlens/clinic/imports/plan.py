@@ -29,7 +29,7 @@ class Plan:
 
     def __init__(self, db: Session, rows: Sequence[Row], *, replace: bool, phase_source: PhaseSource | None) -> None:
         self._replace, self._phase_source = replace, phase_source
-        self.patients = stored_patients(db, {fold(row.code) for row in rows})
+        self.patients = stored_patients(db, {fold(row.code) for row in rows if not row.errors})
         self.overruled_labels = 0
         # Weight or diagnosis may change from visit to visit, and the record holds one: the last row's.
         self._last_values: dict[str, Json] = {}

@@ -3,8 +3,9 @@
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.cascade import discard_imported_table
+from gaitlens.clinic.imports.batches import Batch, store_in_batches
 from gaitlens.clinic.imports.schemas import Choices, Counts
-from gaitlens.clinic.imports.service import Batch, Import, store_in_batches
+from gaitlens.clinic.imports.table_import import TableImport
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.imports import ImportJob
 from gaitlens.jobs.running_job import RunningJob
@@ -17,7 +18,7 @@ def import_table(job: RunningJob) -> None:
         if started.file_key is None:
             raise InputError("table_discarded", "The table is no longer kept. Import it again; nothing is doubled.")
         user = db.get_one(User, started.user_id)
-        table = Import(db, job.clinic.store.read(started.file_key), Choices(**started.choices))
+        table = TableImport(db, job.clinic.store.read(started.file_key), Choices(**started.choices))
         table.require_ready(all_answered=True)
         patients = table.rows_by_patient(db)
 

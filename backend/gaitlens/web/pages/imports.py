@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from gaitlens.clinic.imports.service import MOST_ROWS
+from gaitlens.clinic.imports.table_import import MOST_ROWS
 from gaitlens.clinic.imports.targets import SLOTS, TARGETS
 from gaitlens.web.access import Clinician
 from gaitlens.web.rendering import render

@@ -1,5 +1,6 @@
 """Columns of numbers as they are written. Missing-value codes are taken out first, so that they settle nothing."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -45,9 +46,13 @@ class Numbers:
         cells = (cell for header in headers or self.columns for cell in self.columns[header])
         return [cell for cell in cells if isinstance(cell, Written) and cell.number not in self.doubtful]
 
-    def values(self, questions: Questions, convert: Callable[[Written, str], object], highest: float = 1e9) -> Values:
+    def values(
+        self, questions: Questions, convert: Callable[[Written, str], object], highest: float = math.inf
+    ) -> Values:
         """`convert` gets each cell and its header. Once the unit is known, a code above `highest` is beyond doubt."""
-        codes = {code for code in self.doubtful if code > highest or self._means_missing(code, questions)}
+        codes = {code for code in self.doubtful if code > highest}
+        _note_codes(codes, list(self.columns), questions)
+        codes |= {code for code in sorted(self.doubtful - codes) if self._means_missing(code, questions)}
 
         def read(header: str, cell: Written | Unreadable | None, _row: int) -> object:
             return cell if not isinstance(cell, Written) else None if cell.number in codes else convert(cell, header)
@@ -79,13 +84,14 @@ def read_numbers(table: Table, headers: Mapping[str, list[str]], questions: Ques
         # 99 kg stands apart in many a short table.
         group.doubtful |= doubtful & all_codes if target == "patient.weight_kg" else doubtful
         group.doubtful |= {number for number in left if questions.answer(_code_key(key, number))}
-    if all_codes:
-        listed = some([f"{code:g}" for code in sorted(all_codes)])
-        where = some([f"'{header}'" for header in targets if codes[header]])
-        questions.notices.append(
-            f"Taken as missing, since it is a usual code and no possible value: {listed} in {where}."
-        )
+    _note_codes(all_codes, [header for header in targets if codes[header]], questions)
     return found
+
+
+def _note_codes(codes: set[float], headers: list[str], questions: Questions) -> None:
+    if codes:
+        listed, where = some([f"{code:g}" for code in sorted(codes)]), some([f"'{header}'" for header in headers])
+        questions.notices.append(f"Taken as missing, being a usual code and no possible value: {listed} in {where}.")
 
 
 def _code_key(key: str, code: float) -> str:

@@ -31,7 +31,8 @@ def read_scores(table: Table, numbers: Mapping[str, Numbers], questions: Questio
         if instrument and key.endswith(".item"):
             values |= _items(instrument, group, questions)
         elif key in SCALE_TOPS:
-            values |= _rescaled(table, group, _only_beside_items(group, numbers.get(f"{key[:3]}.item")), questions)
+            items = numbers.get(key.replace(".total", ".item"))
+            values |= _rescaled(table, group, _only_beside_items(group, items), questions)
         elif instrument:
             values |= _as_written(group, questions)
     return values
@@ -95,6 +96,7 @@ def _unit(
         return proven
     if "%" in headers[0]:  # Answers are remembered by the headers' letters and digits alone.
         misfits |= {"sum": 1, "fraction": 1}
+    # Release 1.0.0 refused a table for which it had this question, and judged that with the codes still in.
     written = [number for h in headers for cell in table.text(h) if (number := parse_number(cell)) is not None]
     was_asked = bool(written) and (_look_like_sums(written) if is_odi else _could_be_cm(written))
     text, choices = _UNIT_QUESTIONS[group.key]
