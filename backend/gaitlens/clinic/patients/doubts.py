@@ -34,6 +34,8 @@ def doubtful_records(db: Session) -> list[DoubtfulRecord]:
     query = sa.select(Patient.id, Patient.code, Patient.height_cm, Patient.weight_kg, Patient.birth_date)
     return [
         DoubtfulRecord(id=patient_id, code=code, doubts=doubts)
-        for patient_id, code, *values in db.execute(query.where(may_be_doubtful).order_by(Patient.code_key))
-        if (doubts := record_doubts(*values))
+        for patient_id, code, height_cm, weight_kg, born in db.execute(
+            query.where(may_be_doubtful).order_by(Patient.code_key)
+        )
+        if (doubts := record_doubts(height_cm, weight_kg, born))
     ]
