@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 Side = Literal["left", "right"]
+SensorAxis = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
 Protocol = Literal["daily-life", "walk-test", "shank", "insole"]
 Span = tuple[float, float]
 """Start and end, in seconds from the first sample."""

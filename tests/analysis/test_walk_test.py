@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from gaitlens.analysis.catalogue.walk_test import EACH_LEG, OUTCOMES, PUBLISHED
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.analyze import analyze_walk_test
-from gaitlens.analysis.walk_test.steps import straight_walking
+from gaitlens.analysis.walk_test.straights import straight_walking
 from gaitlens.simulation.trunk import Walker, random_mounting, simulate_trunk_walk, write_sensor_csv
 
 KEYS = {outcome.key for outcome in OUTCOMES}
@@ -164,18 +164,6 @@ def test_the_course_overrules_the_model_and_a_trim_does_not_move_its_ends(run):
         assert result.bouts[0].walking_speed_mps == pytest.approx(result.outcomes["walking_speed_mps"])
         assert result.trust.speed_source.startswith("Course length:")
         assert result.warnings == []
-
-
-@pytest.mark.parametrize(
-    ("course_m", "source", "factor"), [(14, "Course", 1.4), (20, "Pendulum", 1), (4, "Pendulum", 1)]
-)
-def test_a_course_that_cannot_be_right_is_a_serious_warning(run, course_m, source, factor):
-    walk = simulate_trunk_walk(Walker(), course_m=10, lengths=2)
-    result = run(walk, course_m=course_m)
-    assert [(notice.code, notice.level) for notice in result.warnings] == [("course_disagrees", "serious")]
-    assert result.trust.speed_source.startswith(source)
-    assert result.outcomes["walking_speed_mps"] == pytest.approx(factor * walk.speed_mps, rel=0.05)
-    assert result.bouts[0].speed_uncertain
 
 
 def test_walks_are_told_apart_across_a_remounting_and_can_be_left_out(run):

@@ -10,6 +10,7 @@ from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.shank.analyze import analyze_shanks
 from gaitlens.analysis.walk_test.analyze import analyze_walk_test
 from gaitlens.common import SIDES
+from gaitlens.gait.strides import asymmetry_pct
 from gaitlens.simulation.trunk import random_mounting, write_sensor_csv
 from tests.shared_data import shared_path
 
@@ -70,6 +71,16 @@ def test_sides_after_stroke_agree_with_the_shanks(treadmill):
         used = [event for event in result["events"]["heel_strikes"] if event["used"]]
         nearest = [min(shanks, key=lambda shank: abs(shank.time_s - event["time_s"])) for event in used]
         assert np.mean([event["side"] == shank.side for event, shank in zip(used, nearest, strict=True)]) > 0.98
+
+
+def test_limps_on_a_walkway_are_timed_and_no_side_is_swapped(scorer, gyroscope):
+    run = run_set(shared_path("data/reference/lumbar-walkway"), gyroscope=gyroscope)
+    named = [any(event["side"] for event in result["events"]["heel_strikes"]) for result in run.results]
+    assert sum(named) >= (9 if gyroscope else 7)
+    assert scorer.judge(run.only(named).cases, run.only(named).results)["side_accuracy"] > 0.99
+    for case, result in zip(run.cases, run.results, strict=True):
+        low, high = result["intervals"]["step_time_asymmetry_pct"]
+        assert low <= asymmetry_pct(*case["step_time_s"].values()) <= high
 
 
 def test_a_shank_is_not_taken_for_the_lower_back(tmp_path, gyroscope):

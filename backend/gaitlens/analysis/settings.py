@@ -1,9 +1,9 @@
 """Everything beside the file that a result depends on."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
-from gaitlens.common import Json, Side, Span
+from gaitlens.common import Json, SensorAxis, Side, Span
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import ReadOptions
 
@@ -31,6 +31,10 @@ class Settings:
     """One length of the walking course."""
     lengths: float | None = None
     """How many lengths of it were walked in all, if the clinician counted."""
+    forward_axis: SensorAxis | None = None
+    """The sensor's axis that pointed the way the patient walked, in a lower-back test."""
+    swap_sides: bool = False
+    """A clinician's word that a lower-back test has left and right the wrong way round."""
     affected_side: Side | None = None
     keep_s: Span | None = None
     """Trims a clinic test to this span."""
@@ -61,6 +65,8 @@ class Settings:
             raise InputError(
                 "invalid_lengths", "Give the number of lengths, from 0.5 to 1,000, with the course's length."
             )
+        if self.forward_axis not in (None, *get_args(SensorAxis)):
+            raise InputError("invalid_forward_axis", "Name the forward axis as +x, -x, +y, -y, +z or -z.")
         for start_s, end_s in (*self.exclude_s, *([self.keep_s] if self.keep_s else [])):
             if not start_s < end_s:
                 raise InputError("invalid_stretch", "Give a stretch as a start and a later end, in seconds.")

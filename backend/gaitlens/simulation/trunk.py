@@ -17,7 +17,7 @@ from gaitlens.common import GRAVITY_MPS2, Side, Span
 Array = NDArray[np.float64]
 
 _PHASES = np.arange(256) / 256
-_TURN_STEPS = 4
+_TURN_STEPS, _TURN_SLOWING = 4, 0.75
 _RAMP_S = 0.25
 
 
@@ -132,14 +132,13 @@ def simulate_trunk_walk(
     turns_s = [(float(a), float(b)) for a, b in zip(strikes_s[turning > 0], strikes_s[turning < 0], strict=True)]
     # Slowing into a turn and rounding it are real accelerations, which reverse the trunk's velocity.
     straight_mps = step_m * jitter[1][effort == 1].sum() / times_s[effort == 1].sum()
-    ahead_mps = straight_mps * np.interp(steps, np.arange(count) + 0.5, np.where(in_turn, effort, 1))
-    acc[:, 2] += np.gradient(ahead_mps) * rate_hz
     for start_s, end_s in turns_s:
         inside = slice(round(start_s * rate_hz), round(end_s * rate_hz))
-        bell = 1 - np.cos(2 * np.pi * (time_s[inside] - start_s) / (end_s - start_s))
-        yaw_rad_s = bell * np.pi / (end_s - start_s)
+        angle, pace_rad_s = np.pi * (time_s[inside] - start_s) / (end_s - start_s), np.pi / (end_s - start_s)
+        yaw_rad_s = 2 * pace_rad_s * np.sin(angle) ** 2
         gyr[inside, 0] += np.degrees(yaw_rad_s)
-        acc[inside, 1] -= yaw_rad_s * ahead_mps[inside]
+        acc[inside, 1] -= yaw_rad_s * straight_mps * (1 - _TURN_SLOWING * np.sin(angle))
+        acc[inside, 2] -= pace_rad_s * straight_mps * _TURN_SLOWING * np.cos(angle)
 
     acc_g = acc / GRAVITY_MPS2 + [1, 0, 0] + rng.normal(0, 0.003, acc.shape)
     gyr += rng.normal(0, 0.3, gyr.shape)
@@ -190,6 +189,7 @@ def _body_motion(
     rise_m = leg_m - np.sqrt(leg_m**2 - min(vaulted_m / 2, 0.8 * leg_m) ** 2)
     bounce = rise_m / 2 * (2 * np.pi / step_s) ** 2
     jolt = (1.2 + 1.6 * walker.speed_mps) * (1.6 - walker.smoothness + 0.5 * walker.guarding)
+    jolt *= max(1, walker.speed_mps / 1.4)  # Hurrying hardens the landing faster than it deepens the bounce.
     after_s = (_PHASES + 0.3) % 1 * step_s - 0.3 * step_s
 
     def pulse(at_s: float, width_s: float) -> Array:

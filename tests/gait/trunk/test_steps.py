@@ -46,7 +46,7 @@ def test_every_heel_strike_and_its_side_is_found(speed_mps, limp):
     assert strikes_s == pytest.approx(walk.heel_strikes_s, abs=0.04)
     sides = find_sides(acc_mps2, strikes_s)
     assert sides.right.tolist() == [side == "right" for side in walk.sides]
-    assert sides.agreement > 0.9
+    assert sides.named
 
 
 def test_a_missed_step_does_not_swap_the_feet_after_it():
@@ -59,7 +59,7 @@ def test_feet_are_not_named_without_sideways_movement():
     walk = simulate_trunk_walk(Walker())
     acc_mps2 = walk.acc_g * GRAVITY_MPS2
     acc_mps2[:, 1] = np.random.default_rng(0).normal(0, 0.3, len(acc_mps2))
-    assert find_sides(acc_mps2, walk.heel_strikes_s).agreement < 0.6
+    assert not find_sides(acc_mps2, walk.heel_strikes_s).named
 
 
 @pytest.mark.parametrize("seed", range(5))

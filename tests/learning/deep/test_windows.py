@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from gaitlens.analysis.walk_test.steps import straight_walking
+from gaitlens.analysis.walk_test.straights import straight_walking
 from gaitlens.learning.deep.walks import Run, Walk, read_walk
 from gaitlens.learning.deep.windows import CutWalk
 from gaitlens.learning.network_options import Cutting, read_options

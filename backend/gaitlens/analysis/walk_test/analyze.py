@@ -45,6 +45,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
 
     findings = Findings()
     checks.check_wearing(stepped, settings, findings)
+    checks.check_sides(stepped, settings, findings)
     distance = choose_distance(stepped, settings, model_mps, findings)
     scale = distance.scale
     values = stride_values(stepped.counted, scale) | _counts(stepped, stepped.strides)
@@ -70,7 +71,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         outcomes=outcomes,
         withheld=withheld,
         uncertain=uncertain,
-        intervals=distance_intervals(outcomes, distance.sd_mps),
+        intervals=distance_intervals(outcomes, distance.sd_mps) | checks.asymmetry_intervals(stepped, outcomes),
         bouts=[
             bout
             for strides in stepped.strides

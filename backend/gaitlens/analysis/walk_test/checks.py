@@ -6,7 +6,9 @@ from gaitlens.analysis.catalogue.daily_life import QUALITY
 from gaitlens.analysis.catalogue.walk_test import EACH_LEG, OUTCOMES
 from gaitlens.analysis.conditions import LOW_RATE_HZ
 from gaitlens.analysis.findings import STEADY_VARIABILITY_STRIDES, Findings, Values, keys_of
+from gaitlens.analysis.intervals import around
 from gaitlens.analysis.placement import OVERRULE, overruled_notice, overruled_reason, seems_worn
+from gaitlens.analysis.result import Interval
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.steps import SteppedTest
 from gaitlens.problems import Notice
@@ -17,7 +19,7 @@ LONG_WINDOW_KEYS = [key for key in QUALITY_KEYS if key.startswith(("sample_entro
 SPREAD_KEYS = [key for key in ALL_KEYS if key.endswith(("_time_sd_s", "_time_cv_pct"))]
 TOE_OFF_KEYS = [key for key in ALL_KEYS if any(phase in key for phase in ("stance", "swing", "double_support"))]
 
-_NOISY_ASYMMETRY_PCT = 6
+_NOISY_ASYMMETRY_PCT, _ASYMMETRY_REACH_PCT = 6, 5
 _SLOW_STEP_S = 0.75
 _PACE_STRIDES, _UNEVEN_PACE = 4, 0.16
 _WRONG_PLACE = "Strap the sensor firmly to the lower back, over the spine at belt height, and record the test again."
@@ -60,10 +62,6 @@ def check_wearing(stepped: SteppedTest, settings: Settings, findings: Findings) 
         start_s = stepped.rejected[0].heel_strikes_s[0]
         message = f"Movement that was not walking felt at the lower back was left out, first at {start_s:.0f} s."
         findings.notices.append(Notice("other_movement", message, "info"))
-    if not any(walk.sides_known for walk in walks):
-        reason = "The trunk's sway did not show which foot is the left and which the right."
-        findings.withhold(keys_of(EACH_LEG), reason)
-        findings.notices.append(Notice("sides_unknown", reason))
     if any(walk.gyr_dps is None for walk in walks):
         cause = (
             "The gyroscope recorded next to nothing" if stepped.test.gyr_dps is not None else "There is no gyroscope"
@@ -72,6 +70,28 @@ def check_wearing(stepped: SteppedTest, settings: Settings, findings: Findings) 
             f"{cause}, so turns were found from slowing down. A hesitation may be marked as one, or a bend missed."
         )
         findings.notices.append(Notice("no_gyroscope", message, "info"))
+
+
+def check_sides(stepped: SteppedTest, settings: Settings, findings: Findings) -> None:
+    if any(facing.against_statement for facing in stepped.facings.values()):
+        message = (
+            f"The sensor's {settings.forward_axis} axis was said to point forwards, but the walk shows otherwise. "
+            "Check how the sensor was put on, and correct the forward axis."
+        )
+        findings.notices.append(Notice("mounting_disagrees", message))
+    if any(strides.walk.sides_known for strides in stepped.counted):
+        if settings.swap_sides:
+            findings.notices.append(Notice("sides_swapped", "A clinician swapped left and right.", "info"))
+        return
+    if not stepped.test.summary.handedness_known:
+        reason = "The file does not say which sign its acceleration has, and the other sign would swap left and right."
+    elif not any(facing.sure for facing in stepped.facings.values()):
+        reason = "It is not sure which way the sensor faced, and the other way would swap left and right."
+        reason += "" if settings.forward_axis else " State which of its axes pointed forwards."
+    else:
+        reason = "The trunk's sway did not show which foot is the left and which the right."
+    findings.withhold(keys_of(EACH_LEG), reason)
+    findings.notices.append(Notice("sides_unknown", reason))
 
 
 def check_values(stepped: SteppedTest, values: Values, findings: Findings) -> None:
@@ -94,10 +114,21 @@ def check_values(stepped: SteppedTest, values: Values, findings: Findings) -> No
         (key for key, value in values.items() if key.endswith("asymmetry_pct") and (value or 0) < _NOISY_ASYMMETRY_PCT),
         f"An asymmetry under {_NOISY_ASYMMETRY_PCT}% is within the error of timing the feet from the trunk.",
     )
+    if stepped.unlike_landings == 1:
+        findings.doubt(
+            [*keys_of(EACH_LEG), *(key for key in values if key.endswith("asymmetry_pct"))],
+            "The two feet land so differently that the trunk may time one of them late. Shank sensors are surer.",
+        )
     if sum(map(len, stepped.strides)) < STEADY_VARIABILITY_STRIDES:
         findings.doubt(
             SPREAD_KEYS, f"A spread from fewer than {STEADY_VARIABILITY_STRIDES} strides changes much between walks."
         )
+
+
+def asymmetry_intervals(stepped: SteppedTest, outcomes: dict[str, float]) -> dict[str, Interval]:
+    """Only step times have a reference in people who limp, and in few of them, so this interval is rough."""
+    reach_pct = _ASYMMETRY_REACH_PCT * (1 + stepped.unlike_landings)
+    return {key: around(outcomes[key], reach_pct) for key in outcomes.keys() & {"step_time_asymmetry_pct"}}
 
 
 def _check_pace(stepped: SteppedTest, findings: Findings) -> None:

@@ -15,9 +15,10 @@ from gaitlens.analysis.clinic_test import (
     spans_s,
 )
 from gaitlens.analysis.settings import Settings
+from gaitlens.analysis.walk_test.facing import Facing, judge_facing
 from gaitlens.analysis.walk_test.outcomes import FEWEST_STRIDES
-from gaitlens.common import Side
 from gaitlens.gait.strides import Mask, Signal, runs
+from gaitlens.gait.trunk.facing import Direction, same_way
 from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.gait.trunk.placement import LIMBS, Place
 from gaitlens.gait.trunk.steady import Strides, steady_strides
@@ -44,6 +45,8 @@ class SteppedTest:
     limb: Place | None
     """Where the sensor seems to have been, if not on the trunk."""
     turn_scales: list[TurnScale]
+    facings: dict[int, Facing]
+    """For each mounting in which strides count."""
     short: bool
     """Whether starting and stopping had to count, for want of steady strides."""
 
@@ -51,17 +54,36 @@ class SteppedTest:
     def counted(self) -> list[Strides]:
         return [strides for strides in self.strides if len(strides)]
 
+    @property
+    def unlike_landings(self) -> float:
+        """From 0 to 1, in the walk with most strides."""
+        return max(self.strides, key=len).walk.unlike_landings
+
 
 def step_through(path: Path, settings: Settings) -> SteppedTest:
     return step_through_test(load_clinic_test(path, settings.read), settings)
 
 
 def step_through_test(test: ClinicTest, settings: Settings) -> SteppedTest:
+    """Steps are timed along the forward axis, so they are found again if turns or the clinic show it to be another."""
+    stepped = _find_strides(test, settings, {})
+    facings = stepped.facings
+    if not all(same_way(s.walk.axes.rotation[2], facings[s.walk.mounting].forwards) for s in stepped.counted):
+        stepped = _find_strides(test, settings, {mounting: facing.forwards for mounting, facing in facings.items()})
+    strides = []
+    for found in stepped.strides:
+        walk, facing = found.walk, facings.get(found.walk.mounting)
+        known = walk.sides_known and test.summary.handedness_known and (facing.sure if facing else walk.faces_clearly)
+        strides.append(Strides(replace(walk, sides_known=known, right=walk.right ^ settings.swap_sides), found.first))
+    return replace(stepped, strides=strides, facings=facings)
+
+
+def _find_strides(test: ClinicTest, settings: Settings, forwards: dict[int, Direction]) -> SteppedTest:
     pendulum_m = pendulum_length_m(settings.height_cm, settings.sensor_height_cm)
     acc_g = require_acceleration(test)
     kept = kept_samples(len(acc_g), settings)
     usable = kept & test.measured
-    found = find_walks(acc_g, test.gyr_dps, usable, pendulum_m)
+    found = find_walks(acc_g, test.gyr_dps, usable, pendulum_m, forwards)
     limb = _limb_of_most_steps(found, usable)
     if settings.placement_confirmed:
         found = [replace(walk, wearing="trunk") if walk.wearing == limb else walk for walk in found]
@@ -77,9 +99,15 @@ def step_through_test(test: ClinicTest, settings: Settings) -> SteppedTest:
         strides = [steady_strides(walk, steps, short=short) for walk, steps in zip(walks, usable_steps, strict=True)]
         if sum(map(len, strides)) >= FEWEST_STRIDES:
             break
-    scales = [
-        scale for walk in strides for span in spans_s(unbroken) for scale in measure_turn_scales(walk.between(*span))
-    ]
+    scales: list[TurnScale] = []
+    facings = {}
+    for mounting in {each.walk.mounting for each in strides if len(each)}:
+        own = [each for each in strides if each.walk.mounting == mounting]
+        turns = [
+            scale for each in own for span in spans_s(unbroken) for scale in measure_turn_scales(each.between(*span))
+        ]
+        facings[mounting] = judge_facing(max(own, key=len).walk, turns, settings.forward_axis)
+        scales += turns
     return SteppedTest(
         test=test,
         kept=kept,
@@ -88,16 +116,18 @@ def step_through_test(test: ClinicTest, settings: Settings) -> SteppedTest:
         rejected=rejected,
         limb=limb,
         turn_scales=scales,
+        facings=facings,
         short=short,
     )
 
 
 def _limb_of_most_steps(found: list[SteppedWalk], usable: Mask) -> Place | None:
-    """None unless most steps were felt on a limb. The few that then look right are the limb held still."""
+    """None unless most steps, and more than a few, were felt on a limb. Any that look right are it held still."""
     steps: Counter[Wearing] = Counter()
     for walk in found:
         steps[walk.wearing] += int(at_samples(usable, walk.heel_strikes_s).sum())
-    mostly_limb = sum(steps[limb] for limb in LIMBS) > steps["trunk"] + steps["doubtful"]
+    on_limb = sum(steps[limb] for limb in LIMBS)
+    mostly_limb = on_limb >= _FEWEST_DOUBTFUL_STEPS and on_limb > steps["trunk"] + steps["doubtful"]
     return max(LIMBS, key=steps.__getitem__) if mostly_limb else None
 
 
@@ -123,46 +153,3 @@ def _filled_in(acc_g: Signal) -> Mask:
 
 def at_samples(mask: Mask, times_s: Signal) -> Mask:
     return mask.take(np.rint(times_s * RATE_HZ).astype(int), mode="clip")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Straight:
-    """Unbroken walking from one heel strike to another. Event times are seconds from its own first sample."""
-
-    start_s: float
-    """In the recording."""
-    acc_mps2: Signal
-    """Samples by up, right and forwards, at 100 Hz, without gravity and unfiltered."""
-    heel_strikes_s: Signal
-    sides: list[Side]
-    sides_known: bool
-    """If not, the sides still take turns, but may be the wrong way round."""
-    toe_offs_s: Signal
-    """Of the other foot, after each heel strike but the last."""
-
-
-def straight_walking(path: Path, settings: Settings, *, with_turns: bool = False) -> list[Straight]:
-    """The steady straight stretches of a walk test; empty if it has none.
-
-    `with_turns` joins those of one walk across its turns, for windows that are longer than a length of the course.
-    """
-    stepped = step_through(path, settings)
-    straights = []
-    for strides in stepped.counted:
-        walk, steps = strides.walk, strides.steps
-        if with_turns:
-            steps[strides.first[0] : strides.first[-1]] = True
-            steps &= covers(stepped.usable, walk.heel_strikes_s[:-1], walk.heel_strikes_s[1:])
-        for first, last in runs(steps):
-            start, end = int(walk.heel_strikes_s[first] * RATE_HZ), int(walk.heel_strikes_s[last] * RATE_HZ) + 2
-            start = max(start, walk.first_sample)
-            straight = Straight(
-                start_s=start / RATE_HZ,
-                acc_mps2=walk.acc_mps2[start - walk.first_sample : end - walk.first_sample],
-                heel_strikes_s=walk.heel_strikes_s[first : last + 1] - start / RATE_HZ,
-                sides=["right" if right else "left" for right in walk.right[first : last + 1]],
-                sides_known=walk.sides_known,
-                toe_offs_s=walk.toe_offs_s[first:last] - start / RATE_HZ,
-            )
-            straights.append(straight)
-    return straights

@@ -10,6 +10,7 @@ from gaitlens.common import Span
 from gaitlens.gait.trunk.axes import BodyAxes, find_body_axes
 from gaitlens.gait.trunk.bouts import Walking, find_walking
 from gaitlens.gait.trunk.exercise import Rhythmic
+from gaitlens.gait.trunk.facing import facing_cues
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
 from gaitlens.gait.trunk.quality import LOW_PASS_HZ, WINDOW_SAMPLES, Values, window_quality
 from gaitlens.gait.trunk.sides import find_sides
@@ -21,7 +22,7 @@ WINDOW_S = WINDOW_SAMPLES / RATE_HZ
 CURVE_POINTS = 51
 LEAST_CLARITY = 0.2
 """Below it, forwards cannot be told from sideways."""
-_SURE_OF_SIDES = 0.6
+_FACING_SAMPLES = 20 * RATE_HZ
 _MARGIN_SAMPLES = 50
 _STRIKE_BEFORE_BOUT_S = 0.15
 _UNSTEPPED_SAMPLES = 250
@@ -116,8 +117,7 @@ def _measure_bout(
     lengths_m = step_lengths_m(acc_mps2, strikes_s, pendulum_m)
     known = np.isfinite(lengths_m)
     clear = axes.clarity >= LEAST_CLARITY
-    sides = find_sides(acc_mps2, strikes_s) if clear else None
-    right = sides.right if sides and sides.agreement >= _SURE_OF_SIDES else None
+    right = _named_feet(acc_mps2, strikes_s, walking.step_time_s) if clear else None
 
     windows = curve_sums = None
     if count:
@@ -140,6 +140,14 @@ def _measure_bout(
         curve_sums=curve_sums,
     )
     return bout, windows
+
+
+def _named_feet(acc_mps2: NDArray[np.float32], strikes_s: Values, step_time_s: float) -> NDArray[np.bool_] | None:
+    vote, cues_agree = facing_cues(acc_mps2[:_FACING_SAMPLES], step_time_s)
+    if vote < 0 or not cues_agree:
+        return None
+    sides = find_sides(acc_mps2, strikes_s)
+    return sides.right if sides.named else None
 
 
 def _windows(

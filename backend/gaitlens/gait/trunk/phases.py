@@ -1,5 +1,7 @@
 """Finer timing: heel strikes matched to the walker's own pattern, and toe-offs."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -7,8 +9,6 @@ from numpy.typing import NDArray
 from gaitlens.gait.trunk.filters import RATE_HZ
 from gaitlens.gait.trunk.smoothing import Times, highest_near, smooth, windows_around
 
-_PATTERN_S = 0.2
-_SHIFT_S = 0.1
 _SINGLE_SUPPORT_BASE_S = 0.151
 """Fitted: double support lasts half the step time less this."""
 _LOAD_CENTRE_S = 0.055
@@ -16,27 +16,44 @@ _LOAD_CENTRE_S = 0.055
 _SHORTEST_DOUBLE_SUPPORT_S = 0.05
 
 
-def align_heel_strikes(acc_mps2: NDArray[np.floating], strikes_s: Times) -> Times:
+class Match(NamedTuple):
+    """How a landing is compared with the mean one."""
+
+    axes: tuple[int, ...]
+    smoothing_s: float
+    pattern_s: float
+    """On either side of the heel strike, as is `shift_s`."""
+    shift_s: float
+
+
+FINE = Match(axes=(0, 2), smoothing_s=0.025, pattern_s=0.2, shift_s=0.1)
+WHOLE_LANDING = Match(axes=(0, 1, 2), smoothing_s=0.06, pattern_s=0.5, shift_s=0.22)
+"""For one foot alone. It is too blurred to confuse two jolts of one landing."""
+
+
+def align_heel_strikes(acc_mps2: NDArray[np.floating], strikes_s: Times, how: Match = FINE) -> Times:
     """Each heel strike moved to where the signal best matches the walker's mean landing.
 
     A soft landing has several corners of like size. Picking now one and now another would pass for variability, and
     one for each foot would pass for asymmetry.
     """
-    jerks = [smooth(acc_mps2[:, axis], 0.025, 1) for axis in (0, 2)]
-    reach_s = _PATTERN_S + _SHIFT_S
+    jerks = [smooth(acc_mps2[:, axis], how.smoothing_s, 1) for axis in how.axes]
+    reach_s = how.pattern_s + how.shift_s
     wide = np.stack([windows_around(jerk, strikes_s, reach_s, reach_s) for jerk in jerks])
     aligned_s = strikes_s
     for _ in range(3):
-        pattern = np.stack([windows_around(jerk, aligned_s, _PATTERN_S, _PATTERN_S).mean(axis=0) for jerk in jerks])
+        pattern = np.stack(
+            [windows_around(jerk, aligned_s, how.pattern_s, how.pattern_s).mean(axis=0) for jerk in jerks]
+        )
         width = pattern.shape[1]
         # One row for each step, one column for each shift.
         match = np.einsum("asdw,aw->sd", sliding_window_view(wide, width, axis=2), pattern * np.hanning(width))
         unshifted_s = (np.arange(len(match)) * match.shape[1] + match.shape[1] // 2) / RATE_HZ
-        shifts_s = highest_near(match.ravel(), unshifted_s, _SHIFT_S, _SHIFT_S) - unshifted_s
+        shifts_s = highest_near(match.ravel(), unshifted_s, how.shift_s, how.shift_s) - unshifted_s
         aligned_s = np.rint(strikes_s * RATE_HZ) / RATE_HZ + shifts_s
         aligned_s -= np.median(aligned_s - strikes_s)
     # Two faint peaks close together may be drawn to one landing.
-    crowded = np.diff(aligned_s) < _SHIFT_S
+    crowded = np.diff(aligned_s) < how.shift_s
     return np.where(np.append(crowded, False) | np.append(False, crowded), strikes_s, aligned_s)
 
 

@@ -47,7 +47,7 @@ def weigh_turns(model_mps: float, scales: Sequence[TurnScale], errors: SpeedErro
     if not scales:
         return Speed(model_mps, model_sd_mps)
     precision = sum(each.standard_error**-2 for each in scales)
-    turns_mps = model_mps * sum(abs(each.scale) / each.standard_error**2 for each in scales) / precision
+    turns_mps = model_mps * sum(abs(each.scale.real) / each.standard_error**2 for each in scales) / precision
     turns_variance = errors.turns.sd_mps(model_mps) ** 2 + (errors.turn_noise * model_mps) ** 2 / precision
     weight = model_sd_mps**2 / (model_sd_mps**2 + turns_variance)
     return Speed(model_mps + weight * (turns_mps - model_mps), model_sd_mps * math.sqrt(1 - weight), weight)

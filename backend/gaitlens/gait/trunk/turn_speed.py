@@ -31,9 +31,9 @@ _FEWEST_STRIDES_A_STRAIGHT, _LEAST_SPREAD_OF_HEADINGS = 6, 0.1
 
 
 class TurnScale(NamedTuple):
-    """The speed that the turns show, over the model's. It is negative if forwards was taken for backwards."""
+    """The velocity that the turns show, over the model's. Its angle is how far the axes are from facing forwards."""
 
-    scale: float
+    scale: complex
     standard_error: float
 
 
@@ -87,7 +87,7 @@ def _fit_scale(strides: Strides, gyr_dps: Signal) -> TurnScale | None:
     left_over = velocities_mps - regressors @ fitted
     misfit = (left_over.conj() @ precision @ left_over).real / (2 * (len(times_s) - len(fitted)))
     variance = misfit * np.linalg.inv(weights @ instruments + priors)[0, 0].real
-    return TurnScale(float(fitted[0].real), float(np.sqrt(variance)))
+    return TurnScale(complex(fitted[0]), float(np.sqrt(variance)))
 
 
 def _integral(signal: Vectors) -> Vectors:

@@ -16,7 +16,7 @@ _VEERING_DPS, _TURNING_DPS = 4.0, 10.0
 _SMALLEST_TURN_DEG = 45.0
 _HESITATION_STRIDES = 2.0
 _TAIL_SHARE = 0.04
-SLOWED, _NEARLY_STOPPED = 0.88, 0.76
+SLOWED, _NEARLY_STOPPED = 0.88, 0.8
 """Shares of the speed nearby: a turn reaches the second, and lasts while the speed is under the first."""
 _NEARBY_STEPS = 12
 
@@ -92,6 +92,8 @@ def turns_from_slowing(strikes_s: Times, lengths_m: NDArray[np.float64]) -> list
 
 def speed_shares(strikes_s: Times, lengths_m: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each step's speed over the usual speed of the steps around it; 0 for a pause."""
-    speeds_mps = np.nan_to_num(lengths_m / np.diff(strikes_s))
+    # Times are blended with their neighbours as lengths are, or the long step of a limp would pass for slowing down.
+    step_s = np.convolve(np.pad(np.diff(strikes_s), 1, mode="reflect"), [0.25, 0.5, 0.25], "valid")
+    speeds_mps = np.nan_to_num(lengths_m / step_s)
     nearby = sliding_window_view(np.pad(speeds_mps, _NEARBY_STEPS, mode="reflect"), 2 * _NEARBY_STEPS + 1)
     return speeds_mps / (np.percentile(nearby, 70, axis=1) + 1e-9)

@@ -4,6 +4,7 @@ Unlike daily life, a test is known to hold walking, so there is no shortest bout
 rhythmic steps are enough. Times are seconds from the recording's first sample.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,7 +14,9 @@ from numpy.typing import NDArray
 from gaitlens.common import Side
 from gaitlens.gait.strides import Indices, Mask, Signal, runs
 from gaitlens.gait.trunk.axes import BodyAxes, find_body_axes
+from gaitlens.gait.trunk.facing import Direction, brakes_along_axis, facing_cues, turned_towards
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
+from gaitlens.gait.trunk.landings import time_each_foot
 from gaitlens.gait.trunk.phases import align_heel_strikes, find_toe_offs
 from gaitlens.gait.trunk.rhythm import Rhythm, measure_rhythm
 from gaitlens.gait.trunk.sides import find_sides
@@ -30,15 +33,19 @@ _LEAST_SWAY_SHARE = 0.15
 """Of horizontal over vertical movement, which is 0.5 or more in walking and near 0 in hopping or a vibration."""
 _REMOUNTED_DEG = 30.0
 _DEAD_GYROSCOPE_DPS = 1.0
+_CLEAR_AXES = 0.5
 _STOP_S, _STOP_STEPS = 3.0, 3.5
-_LEAST_SIDE_AGREEMENT, _LEAST_FACING = 0.6, 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
 class SteppedWalk:
     """Walking from one stop to the next, turns included. A step runs from one heel strike to the next."""
 
+    mounting: int
+    """Alike for the walks between which the sensor stayed put. They share their axes."""
     axes: BodyAxes
+    faces_clearly: bool
+    """Whether the steps alone show which way is forwards."""
     wearing: Wearing
     first_sample: int
     acc_mps2: Signal
@@ -51,6 +58,8 @@ class SteppedWalk:
     right: Mask
     """For each heel strike. Where `sides_known` is false it only tells one foot from the other."""
     sides_known: bool
+    unlike_landings: float
+    """From 0 where the two feet land alike, to 1."""
     lengths_m: NDArray[np.float64]
     """Of each step by the pendulum model; NaN for a pause."""
     turns: list[Turn]
@@ -61,15 +70,20 @@ class SteppedWalk:
         return "right" if self.right[strike] != other else "left"
 
 
-def find_walks(acc_g: Signal, gyr_dps: Signal | None, preferred: Mask, pendulum_m: float) -> list[SteppedWalk]:
-    """Signals are in the sensor's axes at 100 Hz. The body's axes are found from `preferred` samples where possible."""
+def find_walks(
+    acc_g: Signal, gyr_dps: Signal | None, preferred: Mask, pendulum_m: float, forwards: Mapping[int, Direction]
+) -> list[SteppedWalk]:
+    """Signals are in the sensor's axes at 100 Hz. The body's axes are found from `preferred` samples where possible.
+
+    `forwards` gives that direction for the mountings in which it is known from elsewhere.
+    """
     if len(acc_g) < 2 * RATE_HZ:
         return []
     posture_g = butterworth(acc_g, 0.3)
     swing_g = butterworth(acc_g, 3.5) - posture_g
     starts, ups, rhythm = _rhythmic_windows(swing_g, posture_g)
     walks = []
-    for group, span in _same_mounting(starts, ups, len(acc_g)):
+    for mounting, (group, span) in enumerate(_same_mounting(starts, ups, len(acc_g))):
         clean = np.array([preferred[start : start + _WINDOW].mean() > 0.9 for start in starts[group]])
         core = np.zeros(len(acc_g), np.bool_)
         for start in starts[group][clean] if clean.any() else starts[group]:
@@ -79,7 +93,7 @@ def find_walks(acc_g: Signal, gyr_dps: Signal | None, preferred: Mask, pendulum_
         core[: span.start] = core[span.stop :] = False
 
         step_times_s = rhythm.step_time_s[group]
-        axes, facing = _face_forwards(acc_g[core], float(np.median(step_times_s)))
+        axes, cues_agree = _face_forwards(acc_g[core], float(np.median(step_times_s)), forwards.get(mounting))
         acc_mps2 = axes.acceleration_mps2(acc_g[span])
         body_dps = None if gyr_dps is None else axes.turn(gyr_dps[span])
         if body_dps is not None and body_dps[core[span]].std(axis=0).max() < _DEAD_GYROSCOPE_DPS:
@@ -93,8 +107,8 @@ def find_walks(acc_g: Signal, gyr_dps: Signal | None, preferred: Mask, pendulum_
         middles = starts[group] + min(_WINDOW, len(acc_g)) / 2 - span.start
         strikes_s = find_heel_strikes(acc_mps2, _local_step_times_s(middles, step_times_s, len(acc_mps2)))
         for chain_s in _between_stops(strikes_s):
-            walk = _step_through(axes, wearing, acc_mps2, body_dps, chain_s, pendulum_m)
-            walks.append(_delayed(replace(walk, sides_known=walk.sides_known and facing >= _LEAST_FACING), span.start))
+            walk = _step_through(mounting, axes, wearing, acc_mps2, body_dps, chain_s, pendulum_m)
+            walks.append(_delayed(replace(walk, faces_clearly=walk.faces_clearly and cues_agree), span.start))
     return walks
 
 
@@ -135,20 +149,13 @@ def _same_mounting(starts: Indices, ups: Signal, count: int) -> list[tuple[slice
     ]
 
 
-def _face_forwards(acc_g: Signal, step_time_s: float) -> tuple[BodyAxes, float]:
-    """The body's axes, and how surely forwards is not backwards, which would swap the feet.
-
-    Two cues vote: forward acceleration leads the vertical, and it builds slowly but collapses at the heel strike.
-    """
+def _face_forwards(acc_g: Signal, step_time_s: float, forwards: Direction | None) -> tuple[BodyAxes, bool]:
+    """The body's axes, and whether the shape of the steps clearly shows which way is forwards."""
     axes = find_body_axes(acc_g, step_time_s)
-    up, _, forwards = butterworth(axes.turn(acc_g), 0.5, high=True).T
-    lead = max(1, round(0.3 * step_time_s * RATE_HZ))
-    later, earlier = smooth(up, 0.1 * step_time_s)[lead:], smooth(forwards, 0.1 * step_time_s)[:-lead]
-    leading = later @ earlier / (np.linalg.norm(later) * np.linalg.norm(earlier) + 1e-12)
-    jerk = smooth(forwards, 0.03, 1).astype(np.float64)
-    collapsing = -np.mean(jerk**3) / (jerk.std() ** 3 + 1e-12)
-    facing = float(leading + 0.3 * np.clip(collapsing, -1, 1))
-    return axes if facing >= 0 else replace(axes, rotation=axes.rotation * [[1], [-1], [-1]]), abs(facing)
+    vote, agreed = facing_cues(axes.turn(acc_g), step_time_s)
+    if forwards is None:
+        forwards = axes.rotation[2] if vote >= 0 else -axes.rotation[2]
+    return turned_towards(axes, forwards), agreed
 
 
 def _local_step_times_s(middles: Signal, step_times_s: Times, count: int) -> Times:
@@ -167,15 +174,23 @@ def _between_stops(strikes_s: Times) -> list[Times]:
 
 
 def _step_through(
-    axes: BodyAxes, wearing: Wearing, acc_mps2: Signal, gyr_dps: Signal | None, strikes_s: Times, pendulum_m: float
+    mounting: int,
+    axes: BodyAxes,
+    wearing: Wearing,
+    acc_mps2: Signal,
+    gyr_dps: Signal | None,
+    strikes_s: Times,
+    pendulum_m: float,
 ) -> SteppedWalk:
     first = max(round((strikes_s[0] - _STOP_S / 2) * RATE_HZ), 0)
     inside = slice(first, round((strikes_s[-1] + _STOP_S / 2) * RATE_HZ))
     acc_mps2, gyr_dps = acc_mps2[inside], None if gyr_dps is None else gyr_dps[inside]
     strikes_s = strikes_s - first / RATE_HZ
 
-    strikes_s = np.clip(align_heel_strikes(acc_mps2, strikes_s), 0, (len(acc_mps2) - 1) / RATE_HZ)
+    strikes_s = align_heel_strikes(acc_mps2, strikes_s)
     sides = find_sides(acc_mps2, strikes_s, gyr_dps)
+    landings = time_each_foot(acc_mps2, strikes_s, sides.right)
+    strikes_s = np.clip(landings.heel_strikes_s, 0, (len(acc_mps2) - 1) / RATE_HZ)
     lengths_m = step_lengths_m(acc_mps2, strikes_s, pendulum_m)
     if gyr_dps is None:
         turns = turns_from_slowing(strikes_s, lengths_m)
@@ -184,7 +199,9 @@ def _step_through(
     toe_offs_s = find_toe_offs(acc_mps2, strikes_s)
     goes_on = speed_shares(strikes_s, lengths_m)[-1] > SLOWED and toe_offs_s[-1] * RATE_HZ < len(acc_mps2) - 1
     walk = SteppedWalk(
+        mounting=mounting,
         axes=axes,
+        faces_clearly=axes.clarity >= _CLEAR_AXES or brakes_along_axis(acc_mps2, strikes_s),
         wearing=wearing,
         first_sample=0,
         acc_mps2=acc_mps2,
@@ -192,7 +209,8 @@ def _step_through(
         heel_strikes_s=strikes_s,
         toe_offs_s=toe_offs_s if goes_on else toe_offs_s[:-1],
         right=sides.right,
-        sides_known=wearing == "trunk" and sides.agreement >= _LEAST_SIDE_AGREEMENT,
+        sides_known=wearing == "trunk" and sides.named,
+        unlike_landings=landings.unlikeness,
         lengths_m=lengths_m,
         turns=turns,
     )

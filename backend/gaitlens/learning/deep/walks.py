@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
-from gaitlens.analysis.walk_test.steps import Straight, straight_walking
+from gaitlens.analysis.walk_test.straights import Straight, straight_walking
 from gaitlens.gait.strides import runs
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
 from gaitlens.learning.arrays import Floats
