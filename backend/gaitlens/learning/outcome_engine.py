@@ -51,6 +51,8 @@ class OutcomeEngine:
         return [self._explain(card, {**subject.outcomes, **clinical}, None)]
 
     def _explain(self, card: Card, values: Mapping[str, float], side: Side | None) -> Explanation:
+        from gaitlens.learning.shapley import shap_values  # Start-up cost: 2 s for every server and worker.
+
         described = {each.key: each for each in card.inputs}
         used = [described[self.keys[place]] for place in self.pipeline.preparation.inputs]
         missing = [each for each in used if not np.isfinite(values.get(each.key, np.nan))]
@@ -62,10 +64,6 @@ class OutcomeEngine:
                 "use a model that needs none of those.",
             )
         x = np.array([[*(values.get(key, np.nan) for key in self.keys), values.get("height_cm", np.nan) / 100]])
-        from gaitlens.learning.shapley import (
-            shap_values,  # Two seconds, which pages with stored explanations are spared.
-        )
-
         outputs = self.pipeline(x)[0]
         explained = len(outputs) - 1 if len(outputs) <= 2 or card.unit == "leg" else int(outputs.argmax())
         shap = shap_values(self.pipeline, x, explained)[0]

@@ -18,7 +18,7 @@ from gaitlens.learning.training_data import Row
 
 
 def train_model(job: RunningJob) -> None:
-    from gaitlens.learning.training import train  # scikit-learn would add a second to every worker's start.
+    from gaitlens.learning.training import train  # Start-up cost: 1.9 s for every worker.
 
     with ExitStack() as open_files:
         with job.clinic.session() as db:

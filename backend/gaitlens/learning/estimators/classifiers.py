@@ -101,7 +101,7 @@ def rank_by_forest(x: Floats, y: Indices, *, trees: int, seed: int) -> Indices:
 
 
 def xgboost(x: Floats, y: Indices, *, depth: int, seed: int) -> Trees:
-    import xgboost as library
+    import xgboost as library  # Optional in effect: on macOS it needs OpenMP, which no other model does.
 
     groups = int(y.max()) + 1
     shares = np.bincount(y) / len(y)

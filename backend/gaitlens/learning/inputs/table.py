@@ -13,8 +13,9 @@ from gaitlens.analysis.vocabulary.headers import field_named, score_named, state
 from gaitlens.common import Progress, Protocol, no_progress
 from gaitlens.learning.arrays import Floats
 from gaitlens.learning.inputs.cases import listed
-from gaitlens.learning.inputs.columns import match_fields, outcome_key, require_column, why_no_outcome
+from gaitlens.learning.inputs.columns import match_fields, require_column
 from gaitlens.learning.inputs.manifest import analyze_rows
+from gaitlens.learning.inputs.outcome_columns import ALL_UNKNOWN, outcome_headers, outcome_key, without_unknown
 from gaitlens.learning.inputs.people import choices, clinical_columns
 from gaitlens.learning.inputs.target import encode_target, tidy
 from gaitlens.learning.inputs.values import plausible_numbers
@@ -22,9 +23,7 @@ from gaitlens.learning.plan import Plan
 from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.problems import InputError, Notice
 from gaitlens.tables import Table, is_missing, normalise_header, read_table
-from gaitlens.tables.numbers import parse_number
 
-ALL_UNKNOWN = "*"
 _PROTOCOLS = {normalise_header(protocol): protocol for protocol in sorted(PROTOCOL_OUTCOMES, reverse=True)}
 
 
@@ -85,20 +84,15 @@ def read_cohort(path: Path, columns: Columns, plan: Plan | None = None, progress
         rows = analyze_rows(cohort.rows, cohort.protocol, table, fields, path.parent, notices, progress)
         return replace(cohort, rows=rows, origin="Recordings listed in a table", algorithm_version=ALGORITHM_VERSION)
 
-    texts = [header for header in table.headers if header not in {*taken, *numeric, *used}]
-    if mixed := [header for header in texts if any(parse_number(cell) is not None for cell in table.text(header))]:
-        text = f"Not used, since most of their cells are not plain numbers: {listed(mixed)}."
-        notices.append(Notice("columns_not_numbers", text))
     named = {key: header for key, header in fields.items() if key in CATALOGUE}
-    free = [header for header in numeric if header not in used]
-    headers = _outcome_headers(table, free, used, cohort.rows, notices) | named
+    free = [header for header in table.headers if header not in {*taken, *used}]
+    headers = outcome_headers(table, free, used, cohort.rows, notices) | named
     if ALL_UNKNOWN not in columns.used:
-        headers = _without_unknown(headers, used, notices)
+        headers = without_unknown(headers, used, notices)
     outcomes, in_own_units = {}, True
     for key, header in headers.items():
-        outcomes[key], fits = plausible_numbers(
-            table, header, plausible_range(key) if key in CATALOGUE else None, notices
-        )
+        limits = plausible_range(key) if key in CATALOGUE else None
+        outcomes[key], fits = plausible_numbers(table, header, limits, notices)
         in_own_units &= fits
     rows = [replace(row, outcomes=_known(outcomes, place)) for place, row in enumerate(cohort.rows)]
     recipe = plan.named_recipe if plan else None
@@ -162,45 +156,6 @@ def _protocol(table: Table, header: str | None) -> Protocol | None:
             f"The table mixes {' and '.join(sorted(found))}. A model is for one protocol: split the table.",
         )
     return found.pop() if found else None
-
-
-def _outcome_headers(
-    table: Table, numeric: Sequence[str], used: Sequence[str], rows: Sequence[Row], notices: list[Notice]
-) -> dict[str, str]:
-    """By the catalogue's key, or by the header itself where the catalogue has none."""
-    patients, targets = [row.patient for row in rows], [row.target for row in rows]
-    outcomes, left_out = {}, []
-    for header in [*numeric, *used]:
-        if header not in used and (why := why_no_outcome(header, table.numbers(header), patients, targets)):
-            left_out.append(f"{header or 'a column without a header'} ({why})")
-        elif (key := outcome_key(header)) in outcomes:
-            raise InputError("duplicate_column", f"Two columns both mean '{key}'. Remove or ignore '{header}'.")
-        else:
-            outcomes[key] = header
-    if left_out:
-        text = f"Not taken as sensor outcomes: {listed(left_out, 20)}. To use one all the same, name it with --use."
-        notices.append(Notice("columns_left_out", text, "info"))
-    return outcomes
-
-
-def _without_unknown(headers: dict[str, str], used: Sequence[str], notices: list[Notice]) -> dict[str, str]:
-    """An unknown column may be the patient's age in another language, and flatter the model as a sensor outcome."""
-    unknown = [header for key, header in headers.items() if key not in CATALOGUE and header not in used]
-    if not unknown:
-        return headers
-    if not headers.keys() & CATALOGUE.keys():
-        text = (
-            f"Taken as sensor outcomes, although none is one that Gaitlens knows: {listed(unknown, 20)}. Leave out any "
-            "that is about the person with --ignore."
-        )
-        notices.append(Notice("unknown_outcomes", text))
-        return headers
-    text = (
-        f"Not used, since nothing recognises them: {listed(unknown, 20)}. Name a sensor outcome with --use (or all "
-        f"with --use '{ALL_UNKNOWN}'), and a fact about the person with --map, as in --map age=HEADER."
-    )
-    notices.append(Notice("unknown_columns", text))
-    return {key: header for key, header in headers.items() if header not in unknown}
 
 
 def _measured_by(keys: set[str], stated: Protocol | None, expected: Protocol | None) -> Protocol | None:

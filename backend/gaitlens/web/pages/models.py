@@ -14,6 +14,7 @@ from gaitlens.clinic.models.retraining import retraining_of
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Patient
 from gaitlens.clinic.recordings.recompute import recompute_view
+from gaitlens.common import Json
 from gaitlens.learning.inputs.cases import FEWEST_FOR_SCORE, FEWEST_PER_GROUP
 from gaitlens.learning.network_options import OPTIONS
 from gaitlens.learning.recipes import CLASSIFIERS, MODEL_LABELS, NETWORKS, RECIPES, REGRESSORS
@@ -86,5 +87,5 @@ def card_page(request: Request, model_id: int, user: Reader, db: Db) -> HTMLResp
         (other for other in service.list_models(db) if other.active and other.question == model.question), None
     )
     card = card_of(model)
-    upkeep = {"retraining": retraining_of(db, model, card), "recompute": recompute_view(db, user)}
+    upkeep: Json = {"retraining": retraining_of(db, model, card), "recompute": recompute_view(db, user)}
     return render(request, "models/card.html", model=model, rival=rival, **upkeep, **card_context(card))

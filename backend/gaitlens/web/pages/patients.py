@@ -15,6 +15,7 @@ from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires.service import of_visits
 from gaitlens.clinic.recordings.recompute import recompute_view
 from gaitlens.clinic.visits.service import list_visits
+from gaitlens.common import Json
 from gaitlens.reports.figures.trends import trend_figure
 from gaitlens.reports.recording.summary import walking_text
 from gaitlens.reports.statements import visit_text
@@ -30,7 +31,7 @@ router = APIRouter()
 def patients_page(request: Request, user: Reader, db: Db, search: str = "", page: int = 1) -> HTMLResponse:
     audit.record(db, user, "patient.list")
     listing = list_patients(db, user, search, page)
-    to_do = {
+    to_do: Json = {
         "unfinished": count_unfinished(db),
         "doubtful": doubtful_records(db),
         "recompute": recompute_view(db, user),
