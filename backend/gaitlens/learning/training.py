@@ -43,12 +43,12 @@ def train(cohort: Cohort, plan: Plan, progress: Progress = no_progress) -> Model
     """Raises InputError for a cohort that cannot give a validated model. The same seed gives the same model."""
     plan.check()
     cases = build_cases(cohort, plan)
-    if plan.model_name in NETWORKS:
-        from gaitlens.learning.deep.training import train_on_walks  # Needs the deep extra.
-
-        return train_on_walks(cases, plan, progress)
     # The matrices are so small that threads and repeated checks cost more than the fitting.
     with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+        if plan.model_name in NETWORKS:
+            from gaitlens.learning.deep.training import train_on_walks  # Needs the deep extra.
+
+            return train_on_walks(cases, plan, progress)
         return _train_on_outcomes(cases, plan, progress)
 
 

@@ -46,10 +46,9 @@ def test_many_outcomes_of_pure_noise_seldom_give_a_finding():
     assert sum(any(found.significant for found in study) for study in studies) <= 6
 
 
-def test_the_proportion_test_equals_an_uncorrected_chi_square():
-    assert pooled_proportion_p(30, 100, 60, 130) == pytest.approx(
-        stats.chi2_contingency([[30, 70], [60, 70]], False).pvalue
-    )
+def test_the_proportion_test_equals_the_z_test_of_the_pooled_share():
+    z = (60 / 130 - 30 / 100) / math.sqrt(90 / 230 * 140 / 230 * (1 / 100 + 1 / 130))
+    assert pooled_proportion_p(30, 100, 60, 130) == pytest.approx(2 * stats.norm.sf(z))
 
 
 def test_the_divergence_has_its_limits_and_matches_the_chapters_table():

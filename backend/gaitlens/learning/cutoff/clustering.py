@@ -13,6 +13,7 @@ from sklearn.cluster import DBSCAN, KMeans
 from sklearn.decomposition import PCA
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neighbors import NearestNeighbors
+from sklearn.preprocessing import scale
 
 from gaitlens.common import Json
 from gaitlens.learning.arrays import Floats, Mask
@@ -52,7 +53,7 @@ def components(table: ScoreTable, recipe: Recipe) -> Floats:
     """Sex and the scores, standardised and reduced to 80% of their variance."""
     scores = table.scores if recipe.with_csi else np.delete(table.scores, COLUMN["csi"], axis=1)
     raw = np.column_stack([table.sex == table.sex[0], scores])
-    standard = _z_scores(raw)
+    standard = scale(raw)
     pca = PCA(_VARIANCE_KEPT, svd_solver="full").fit(standard)
     return pca.transform(raw if recipe.as_published else standard)
 
@@ -71,7 +72,7 @@ def cluster(table: ScoreTable, points: Floats, recipe: Recipe) -> Labels | None:
     if len(found) != CLUSTERS:
         return None
     signs = [(1 if score.higher_is_worse else -1) * (recipe.with_csi or score.key != "csi") for score in SCORES]
-    burden = np.bincount(labels, _z_scores(table.scores) @ signs) / np.bincount(labels)
+    burden = np.bincount(labels, scale(table.scores) @ signs) / np.bincount(labels)
     return burden.argsort().argsort()[labels]
 
 
@@ -127,14 +128,9 @@ def dendrogram(points: Floats, labels: Labels, control: Mask) -> Json:
     }
 
 
-def _z_scores(values: Floats) -> Floats:
-    return (values - values.mean(axis=0)) / np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1)
-
-
 def _k_means(points: Floats, weights: Floats | None = None) -> Labels:
-    with warnings.catch_warnings():
-        # Too few distinct points give too few clusters, which the caller reports.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    # Too few distinct points give too few clusters, which the caller reports.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         return KMeans(CLUSTERS, n_init=10, random_state=0).fit_predict(points, sample_weight=weights)
 
 

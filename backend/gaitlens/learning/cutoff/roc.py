@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
+from scipy.stats import mannwhitneyu
 
 from gaitlens.common import Json
 from gaitlens.learning.arrays import Floats, Mask
@@ -35,9 +35,8 @@ class Roc:
     @property
     def auc(self) -> float:
         """Of the whole curve. The paper's AUC for each cut-off is the mean of its sensitivity and specificity."""
-        count = len(self.affected_csi)
-        ranks = rankdata(np.concatenate([self.affected_csi, self.other_csi]))[:count]
-        return float((ranks.mean() - (count + 1) / 2) / len(self.other_csi))
+        above = mannwhitneyu(self.affected_csi, self.other_csi, method="asymptotic").statistic
+        return float(above / len(self.affected_csi) / len(self.other_csi))
 
     def tied(self) -> Mask:
         youden = self.sensitivity + self.specificity - 1

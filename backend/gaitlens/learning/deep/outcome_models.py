@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import sklearn
 from sklearn.decomposition import KernelPCA
-from threadpoolctl import threadpool_limits
 
 from gaitlens.learning.arrays import Floats, Indices
 from gaitlens.learning.estimators.predictors import Predictor
@@ -42,10 +40,9 @@ class _KernelPcaSearch(Search):
 
 def outcome_models(cases: Cases, plan: Plan, folds: Sequence[Fold]) -> dict[str, Floats]:
     """Each one's held-out predictions. Scaling, kernel PCA and tuning are all redone inside each fold."""
-    with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
-        return {
-            f"{MODEL_LABELS[model]} on outcomes, after kernel PCA": held_out(
-                _KernelPcaSearch(cases, cases.outcome_keys, plan, [model]), folds
-            )
-            for model in MODELS
-        }
+    return {
+        f"{MODEL_LABELS[model]} on outcomes, after kernel PCA": held_out(
+            _KernelPcaSearch(cases, cases.outcome_keys, plan, [model]), folds
+        )
+        for model in MODELS
+    }

@@ -129,12 +129,11 @@ def pooled_t_p(first: Floats, second: Floats) -> float | None:
 
 
 def pooled_proportion_p(first: int, first_total: int, second: int, second_total: int) -> float | None:
-    """The z-test of the chapter's appendix C, two-sided."""
+    """The z-test of the chapter's appendix C, two-sided, which is the chi-square test without correction."""
     if not first_total or not second_total or first + second in (0, first_total + second_total):
         return None
-    both = (first + second) / (first_total + second_total)
-    error = math.sqrt(both * (1 - both) * (1 / first_total + 1 / second_total))
-    return math.erfc(abs(second / second_total - first / first_total) / error / math.sqrt(2))
+    counts = [[first, first_total - first], [second, second_total - second]]
+    return float(stats.chi2_contingency(counts, correction=False).pvalue)
 
 
 def divergence(first: Level, second: Level) -> float:
