@@ -8,6 +8,7 @@ from scipy import stats
 from sklearn import linear_model
 from sklearn import metrics as theirs
 
+from gaitlens.learning import training
 from gaitlens.learning.folds import patient_folds
 from gaitlens.learning.inputs.cases import build_cases
 from gaitlens.learning.plan import Plan
@@ -19,6 +20,12 @@ from gaitlens.problems import InputError
 from tests.learning.cohorts import scores, two_groups
 
 CHEAP = Plan(model="naive-bayes")
+
+
+@pytest.fixture(autouse=True)
+def without_explanations(monkeypatch):
+    """Ranking the outcomes is most of a training's time, and no test here looks at it."""
+    monkeypatch.setattr(training, "_importance", lambda *_: ([], None))
 
 
 def warnings_of(cohort, plan=CHEAP):

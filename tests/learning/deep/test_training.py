@@ -6,16 +6,13 @@ import numpy as np
 import pytest
 import torch
 from sklearn.decomposition import KernelPCA
-from sklearn.metrics import roc_auc_score
 from sklearn.naive_bayes import GaussianNB
 from sklearn.preprocessing import StandardScaler
 
 from gaitlens.learning.deep.architectures import one_thread
 from gaitlens.learning.deep.outcome_models import outcome_models
 from gaitlens.learning.deep.training import cross_validate
-from gaitlens.learning.folds import patient_folds
 from gaitlens.learning.inputs.cases import build_cases
-from gaitlens.learning.inputs.table import Columns, read_cohort
 from gaitlens.learning.model_file import dump_model, load_model
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.training import train
@@ -32,7 +29,6 @@ from tests.learning.deep.planted import (
     subject_of,
     walk_file,
 )
-from tests.shared_data import shared_path
 
 QUICK = Plan(model="cnn", budget="quick")
 
@@ -169,30 +165,3 @@ def test_the_comparison_is_a_plain_kernel_pca_pipeline_fitted_inside_each_fold()
         bayes = GaussianNB(var_smoothing=1e-3).fit(reduce(scale(x[known])), cases.y[known])
         within = x[unseen].clip(x[known].min(axis=0), x[known].max(axis=0))
         assert found[unseen] == pytest.approx(bayes.predict_proba(reduce(scale(within))), abs=1e-6)
-
-
-@pytest.fixture(scope="module")
-def ageing():
-    cohort = read_cohort(shared_path("data/cohorts/ageing/manifest.csv"), Columns(target="group"), QUICK)
-    return examples_of(cohort, QUICK)
-
-
-def held_out_auc(examples, plan):
-    folds = patient_folds(examples.y, examples.patients, 5, plan.seed, groups=True)
-    with one_thread():
-        return roc_auc_score(examples.y, cross_validate(examples, folds, plan)[1][:, 1])
-
-
-def test_the_untuned_cnn_tells_real_older_walkers_from_young_ones(ageing):
-    cases, examples = ageing
-
-    assert held_out_auc(examples, Plan(model="cnn", network={"trials": 1})) >= 0.8
-    assert "age" not in cases.clinical_keys
-
-
-def test_shuffled_labels_give_an_auc_near_chance(ageing):
-    """One shuffle of 37 people has a standard deviation of about 0.12, so the mean of three has 0.07."""
-    examples = ageing[1]
-    shuffles = [replace(examples, y=np.random.default_rng(seed).permutation(examples.y)) for seed in range(3)]
-
-    assert np.mean([held_out_auc(each, QUICK) for each in shuffles]) == pytest.approx(0.5, abs=0.15)

@@ -5,7 +5,9 @@ import json
 import zipfile
 
 import pytest
+import sqlalchemy as sa
 
+from gaitlens.clinic.orm.patients import StoredResult
 from tests.service.records import add_result, add_visit, ok
 from tests.web.models.clinics import (
     add_hip_cohort,
@@ -72,11 +74,21 @@ def test_every_recording_is_scored_by_one_model_that_never_saw_the_patient(
     assert not stranger["held_out"] and stranger["estimate"] != after["estimate"]
 
 
+def test_an_imported_model_knows_its_patient_by_the_files_once_the_outcomes_have_changed(
+    clinician, clinic, patient, run_jobs
+):
+    content = moved_to_a_file(clinician, run_jobs)
+    with clinic.session() as db:
+        db.execute(sa.update(StoredResult).values(outcomes=outcomes(0.95, 52)))
+    activate_file(clinician, content)
+    assert explanations(clinician, patient[1])[0]["held_out"]
+
+
 def test_a_model_without_folds_knows_its_patient_and_gives_no_change(clinician, clinic, patient, run_jobs):
     activate_file(clinician, without_folds(moved_to_a_file(clinician, run_jobs)))
     after, changes = follow_up(clinician, clinic, patient[0])
     assert (after["in_training_set"], after["held_out"], changes) == (True, False, [])
-    assert "No change between their visits is given" in clinician.get(f"/patients/{patient[0]}/comparison").text
+    assert "No change between visits is given" in clinician.get(f"/patients/{patient[0]}/comparison").text
 
     ok(clinician.delete(f"/api/v1/recordings/{patient[1]}"), 204)
     assert follow_up(clinician, clinic, patient[0])[0]["in_training_set"]
