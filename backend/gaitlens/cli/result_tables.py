@@ -12,6 +12,7 @@ from gaitlens.analysis.result import Result
 from gaitlens.reference.deviation import LIMIT
 from gaitlens.reference.sentences import range_text
 from gaitlens.reference.standing import Standing
+from gaitlens.reports.wording import interval_text
 
 _LEVEL_STYLES = {"info": "dim", "caution": "yellow", "serious": "bold red"}
 
@@ -39,6 +40,8 @@ def print_result(name: str, result: Result, standing: Standing, *, events: bool 
 
     headers = ("Domain", "Outcome", "Value", "Healthy range")[: 4 if standing.z else 3]
     _print_table(console, headers, (row[: len(headers)] for row in _outcome_rows(result, standing)))
+    for key, interval in result.intervals.items():
+        console.print(f"{describe(key).label}: {interval_text(describe(key), interval).lower()} {describe(key).unit}.")
     _print_reasons(console, "* Less certain", result.uncertain)
     _print_reasons(console, "Withheld", result.withheld)
     days = [

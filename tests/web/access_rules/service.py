@@ -57,6 +57,8 @@ RULES = {
     "POST /api/v1/recordings/{recording_id}/wear-corrections": "clinician",
     "GET /api/v1/recordings/{recording_id}/signal": "reader",
     "GET /api/v1/recordings/{recording_id}/files/{file_id}": "clinician",
+    "GET /api/v1/mounting": "reader",
+    "PUT /api/v1/mounting": "clinician",
     "GET /api/v1/remembered-answers": "clinician",
     "DELETE /api/v1/remembered-answers/{answer_id}": "clinician",
     "GET /api/v1/jobs/{job_id}": "reader",

@@ -15,7 +15,7 @@ from gaitlens.analysis.settings import Settings, WearCorrection
 from gaitlens.cli.progress_bar import progress_bar
 from gaitlens.cli.read_flags import with_read_flags
 from gaitlens.cli.result_tables import print_result
-from gaitlens.common import SIDES, Json, Protocol, Side, Span
+from gaitlens.common import SIDES, Json, Protocol, SensorAxis, Side, Span
 from gaitlens.problems import InputError
 from gaitlens.reference.healthy import Demographics
 from gaitlens.reference.standing import compare_with_healthy
@@ -50,6 +50,9 @@ def analyze(
     sex: Annotated[SexName | None, typer.Option(case_sensitive=False, help="Narrows those ranges too.")] = None,
     sensor_height_cm: Annotated[float | None, typer.Option(help="From the floor to the sensor, standing.")] = None,
     course_m: Annotated[float | None, typer.Option(help="One length of the walking course.")] = None,
+    lengths: Annotated[float | None, typer.Option(help="How many lengths of it were walked, if counted.")] = None,
+    forward_axis: Annotated[SensorAxis | None, typer.Option(help="The sensor's axis that pointed forwards.")] = None,
+    swap_sides: Annotated[bool, typer.Option("--swap-sides", help="Exchange left and right.")] = False,
     left: Annotated[Path | None, typer.Option(metavar="FILE", help="The left shank's recording.")] = None,
     right: Annotated[Path | None, typer.Option(metavar="FILE", help="The right shank's recording.")] = None,
     affected_side: Annotated[SideName | None, typer.Option(help="The painful or operated leg.")] = None,
@@ -81,6 +84,8 @@ def analyze(
         _refuse(protocol, {"--trim": trim, "--exclude": exclude, "--course-m": course_m})
     else:
         _refuse(protocol, {"--worn": worn, "--not-worn": not_worn})
+    if protocol != ProtocolName.WALK_TEST:
+        _refuse(protocol, {"--lengths": lengths, "--forward-axis": forward_axis, "--swap-sides": swap_sides})
     if protocol in (ProtocolName.SHANK, ProtocolName.INSOLE):
         _refuse(protocol, {"--confirm-placement": confirm_placement})
     try:
@@ -89,6 +94,9 @@ def analyze(
             height_cm=height_cm,
             sensor_height_cm=sensor_height_cm,
             course_m=course_m,
+            lengths=lengths,
+            forward_axis=forward_axis,
+            swap_sides=swap_sides,
             affected_side=affected_side.value if affected_side else None,
             keep_s=_span(trim, "--trim") if trim else None,
             exclude_s=tuple(_span(text, "--exclude") for text in exclude or []),

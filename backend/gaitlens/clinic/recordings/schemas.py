@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from gaitlens.clinic.fields import Form, Label, RowId, View, unchanged
 from gaitlens.clinic.orm.jobs import Status
 from gaitlens.clinic.queue.schemas import Failure
-from gaitlens.common import Json, Protocol, Side, Span
+from gaitlens.common import Json, Protocol, SensorAxis, Side, Span
 from gaitlens.problems import Notice
 from gaitlens.sensors.recording import Question
 
@@ -47,6 +47,10 @@ class UploadOptions(Form):
     placement: Literal["hip", "lower back"] | None = None
     """Where a daily-life sensor was worn. It changes no outcome, but a comparison says when it differs."""
     course_m: float | None = Field(default=None, gt=0, le=1000)
+    lengths: float | None = Field(default=None, ge=0.5, le=1000)
+    """How many lengths of the course were walked in a lower-back test, if they were counted."""
+    forward_axis: SensorAxis | None = None
+    """The sensor's axis that pointed forwards in a lower-back test. By default, the clinic's usual one."""
     sensor_height_cm: float | None = Field(default=None, ge=20, le=180)
     time_zone: TimeZone | None = None
     device_time_zone: TimeZone | None = None
@@ -71,6 +75,12 @@ class AnalysisOptions(UploadOptions):
     wear_corrections: list[WearPeriod] = Field(default_factory=list, max_length=1000)
     placement_confirmed: bool = False
     """Overrules the finding that the sensor was on a limb, in daily life or a lower-back test."""
+    swap_sides: bool = False
+    """Exchanges left and right in a lower-back test."""
+
+
+class UsualMounting(Form):
+    forward_axis: SensorAxis | None = None
 
 
 class RecordingEdit(AnalysisOptions):

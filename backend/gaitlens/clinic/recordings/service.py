@@ -28,6 +28,7 @@ from gaitlens.clinic.orm.patients import (
 )
 from gaitlens.clinic.queue import service as queue
 from gaitlens.clinic.recordings import answers
+from gaitlens.clinic.recordings.mounting import usual_mounting
 from gaitlens.clinic.recordings.results import HEIGHT_NEEDED, store_result, to_row
 from gaitlens.clinic.recordings.schemas import AnalysisOptions, Answer, NewRecording, RecordingEdit, WearPeriod
 from gaitlens.clinic.storage import MissingFile, Store
@@ -62,7 +63,13 @@ def require_fitting_options(protocol: Protocol, options: Json) -> None:
 
 
 def _unused_options(protocol: Protocol) -> tuple[str, ...]:
-    return ("keep_s", "exclude_s", "course_m") if protocol == "daily-life" else ("wear_corrections", "placement")
+    unused = ("keep_s", "exclude_s", "course_m") if protocol == "daily-life" else ("wear_corrections", "placement")
+    return unused if protocol == "walk-test" else (*unused, "lengths", "forward_axis", "swap_sides")
+
+
+def _require_course_for_lengths(options: Json) -> None:
+    if options.get("lengths") and not options.get("course_m"):
+        raise FieldError("course_m", "A count of lengths needs the length of the course. Give both, or neither.")
 
 
 def add_recording(
@@ -72,6 +79,9 @@ def add_recording(
     options = new.model_dump(mode="json", exclude={"protocol"}, exclude_none=True)
     require_fitting_files(new.protocol, [upload.side for upload in uploads])
     require_fitting_options(new.protocol, options)
+    _require_course_for_lengths(options)
+    if new.protocol == "walk-test":
+        options = usual_mounting(db).model_dump(exclude_none=True) | options
     for key in sorted(upload.key for upload in uploads):
         # The same content may just have been discarded with another recording.
         lock(db.connection(), key)
@@ -169,6 +179,7 @@ def _change(db: Session, user: User | None, recording: Recording, wanted: Json, 
     if not changes and payload is None:
         return
     after = {name: value for name, value in (before | wanted).items() if value}
+    _require_course_for_lengths(after)
     visit = find(db, Visit, after.pop("visit_id"))
     if visit.patient_id == recording.visit.patient_id:
         _log(db, user, "recording.edit", recording, changes | _replaced(recording))

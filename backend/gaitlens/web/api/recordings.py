@@ -10,7 +10,7 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import FieldError, NotFound
 from gaitlens.clinic.orm.patients import Recording, RememberedAnswer
-from gaitlens.clinic.recordings import answers, service
+from gaitlens.clinic.recordings import answers, mounting, service
 from gaitlens.clinic.recordings.preview import read_signal
 from gaitlens.clinic.recordings.schemas import (
     Answer,
@@ -18,6 +18,7 @@ from gaitlens.clinic.recordings.schemas import (
     RecordingView,
     RememberedAnswerView,
     SignalView,
+    UsualMounting,
     WearPeriod,
 )
 from gaitlens.clinic.recordings.views import recording_view, with_result
@@ -107,6 +108,17 @@ def _chunks(file: IO[bytes]) -> Iterator[bytes]:
     with file:
         while chunk := file.read(4 * CHUNK_BYTES):
             yield chunk
+
+
+@router.get("/mounting")
+def get_mounting(_: Reader, db: Db) -> UsualMounting:
+    return mounting.usual_mounting(db)
+
+
+@router.put("/mounting", status_code=204)
+def state_mounting(usual: UsualMounting, user: Clinician, db: Db) -> None:
+    """How the clinic wears its lower-back sensor. It applies to walk tests uploaded from now on; null withdraws it."""
+    mounting.state_mounting(db, user, usual)
 
 
 @router.get("/remembered-answers")

@@ -11,6 +11,7 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.audit.schemas import AuditSearch
 from gaitlens.clinic.queue.service import unfinished
 from gaitlens.clinic.recordings.answers import list_answers
+from gaitlens.clinic.recordings.mounting import usual_mounting
 from gaitlens.jobs.health import all_checks
 from gaitlens.web.access import Admin, Db, Reader, ThisClinic
 from gaitlens.web.rendering import render
@@ -54,4 +55,5 @@ def system_page(request: Request, _: Admin, clinic: ThisClinic, db: Db) -> Respo
         jobs=unfinished(db, JOBS_SHOWN),
         jobs_shown=JOBS_SHOWN,
         answers=list_answers(db),
+        mounting=usual_mounting(db),
     )
