@@ -142,9 +142,12 @@ def test_a_slow_walk_stands_out_against_healthy_people_of_its_age_and_sex(tmp_pa
 
 def test_the_count_the_axis_and_the_swap_reach_the_analysis(walk):
     flags = ("--course-m", "12", "--lengths", "2", "--forward-axis", "+z", "--swap-sides", "--json")
-    (line,), (backwards,) = lines(run(walk, *WALK_TEST, *flags)), lines(run(walk, *WALK_TEST, "--forward-axis=-z", "--json"))
+    (line,), (backwards,) = (
+        lines(run(walk, *WALK_TEST, *flags)),
+        lines(run(walk, *WALK_TEST, "--forward-axis=-z", "--json")),
+    )
     assert "each of the 2 lengths" in line["trust"]["speed_source"]
     assert [warning["code"] for warning in line["warnings"]] == ["sides_swapped"]
     assert "left_step_time_s" in backwards["withheld"]
-    assert "Walking speed: true value likely" in run(walk, *WALK_TEST).stdout
+    assert "Walking speed: likely" in run(walk, *WALK_TEST).stdout
     assert run(walk, "--protocol", "insole", "--height-cm", "172", "--swap-sides").exit_code == 2

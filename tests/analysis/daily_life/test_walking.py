@@ -157,3 +157,10 @@ def test_walking_is_found_in_real_recordings(name, least_f1):
     run = run_set(shared_path(f"data/reference/{name}"))
     assert load_scorer(shared_path(".")).walking(run.cases, run.results)["walking_f1"] >= least_f1
     assert not any(notice["code"] == "wrong_placement" for result in run.results for notice in result["warnings"])
+
+
+def test_no_foot_is_named_where_the_sign_of_acceleration_is_unknown():
+    known, unknown = (analyzed(Arrays({0.0: walk(40)}, handedness_known=sure)) for sure in (True, False))
+    assert {event.side for event in known.events.heel_strikes} == {"left", "right"}
+    assert {event.side for event in unknown.events.heel_strikes} == {None}
+    assert unknown.outcomes == known.outcomes

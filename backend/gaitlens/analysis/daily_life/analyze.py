@@ -77,6 +77,8 @@ def analyze_recording(
     wear_s = find_wear(scan.postures, recording.temperatures(), summary, found.spans_s)
     wear_s = correct_wear(wear_s, corrections, lost_s, summary.duration_s)
     walking = found.inside(wear_s)
+    if not summary.handedness_known:
+        walking = replace(walking, bouts=[replace(bout, right=None, curve_sums=None) for bout in walking.bouts])
     placement = Placement(*walking.share_on_limb(), confirmed=settings.placement_confirmed)
     if not placement.confirmed:
         walking = walking.measured_on_trunk(nowhere=placement.misplaced)
