@@ -53,7 +53,7 @@ def test_a_limp_at_a_usual_speed_leads_the_ranking_and_keeps_its_doubt():
     found = standing(step_time_asymmetry_pct=24, uncertain=["step_time_asymmetry_pct"])
     assert found.unusual
     assert found.contributions[0].outcome == "step_time_asymmetry_pct"
-    assert found.sentence.endswith("Left and right steps differ by 24% in time (less certain).")
+    assert found.sentence.startswith("Left and right steps differ by 24% in time (less certain). Speed is within")
 
 
 def test_one_outcome_just_outside_its_range_is_not_told_as_a_finding_nor_as_even():
@@ -84,6 +84,7 @@ def test_stride_time_has_the_range_of_cadence():
 
 def test_borrowed_and_extended_ranges_are_marked():
     assert usual("left_stance_pct", "shank", age_years=30).marks == ("borrowed", "extended")
+    assert usual("stance_pct", "insole", age_years=30).source.endswith("Extended to this age from people of 50 to 86.")
     assert usual("stance_pct", "insole").marks == ()
 
 

@@ -68,7 +68,6 @@ class VisitRecord:
     date: date
     phase: str = "other"
     days_from_surgery: int | None = None
-    age_years: int | None = None
     notes: str | None = None
     recordings: list[RecordingRecord] = field(default_factory=list)
     answers: list[AnswerRecord] = field(default_factory=list)

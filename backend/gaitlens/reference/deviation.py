@@ -44,6 +44,9 @@ ASPECTS = (
             "stance_time_asymmetry_pct",
             "swing_time_asymmetry_pct",
             "shank_swing_asymmetry_pct",
+            # How alike the two steps move the trunk, so elsewhere they would count a limp twice.
+            "harmonic_ratio_v",
+            "harmonic_ratio_ap",
         ),
     ),
     Aspect("Variability", ("stride_time_cv_pct", "step_time_cv_pct", "stride_length_cv_pct")),
@@ -51,8 +54,6 @@ ASPECTS = (
         "Trunk movement",
         (
             "stride_regularity_all",
-            "harmonic_ratio_v",
-            "harmonic_ratio_ap",
             "harmonicity_v",
             "sample_entropy_ap",
             "lyapunov_v_per_stride",

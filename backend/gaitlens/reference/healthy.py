@@ -158,11 +158,12 @@ def _range_for(
         "extended": person.age_years is not None and not norm.ages[0] <= person.age_years < norm.ages[1] + 1,
         "for_speed": norm.speeds_mps is not None,
     }
+    beyond = f" Extended to this age from people of {norm.ages[0]} to {norm.ages[1]}."
     return ReferenceRange(
         mean=sum(means) / len(means),
         sd=math.sqrt(max(sds) ** 2 + pvariance(means)),
         scale=norm.scale,
-        source=norm.source,
+        source=norm.source + (beyond if marks["extended"] else ""),
         marks=tuple(mark for mark, applies in marks.items() if applies),
     )
 

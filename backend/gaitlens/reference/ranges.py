@@ -10,12 +10,7 @@ Z_95 = 1.96
 Scale = Literal["linear", "log", "root", "logit", "reciprocal"]
 """What makes an outcome's spread bell-shaped."""
 Mark = Literal["borrowed", "extended", "for_speed"]
-
-MARK_TEXTS: dict[Mark, str] = {
-    "borrowed": "borrowed from another sensor",
-    "extended": "extended from other ages",
-    "for_speed": "at this speed",
-}
+"""From another kind of sensor; from other ages; for people who walk at this speed."""
 
 _TINY = 1e-4
 

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from gaitlens.analysis.catalogue import describe
 from gaitlens.reference.deviation import ASPECT_OF, Aspect
-from gaitlens.reference.ranges import MARK_TEXTS, Reference, ReferenceRange
+from gaitlens.reference.ranges import Reference, ReferenceRange
 
 _SPEED, _LENGTH, _CADENCE = "walking_speed_mps", "stride_length_m", "cadence_spm"
 _SLOW_SIDE_Z = -1.28
@@ -32,8 +32,8 @@ FINDING_WORDS = {
     "step_time_cv_pct": ("Step timing is very steady", "Step timing is unsteady"),
     "stride_length_cv_pct": ("Stride length is very steady", "Stride length is unsteady"),
     "stride_regularity_all": ("Trunk movement is irregular", "Trunk movement is very regular"),
-    "harmonic_ratio_v": ("The trunk rises and falls unevenly", "The trunk rises and falls very evenly"),
-    "harmonic_ratio_ap": ("The trunk moves forward unevenly", "The trunk moves forward very evenly"),
+    "harmonic_ratio_v": ("Left and right steps lift the trunk unevenly", "Both steps lift the trunk very evenly"),
+    "harmonic_ratio_ap": ("Left and right steps push forward unevenly", "Both steps push forward very evenly"),
     "harmonicity_v": ("Trunk movement is jerky", "Trunk movement is very smooth"),
     "sample_entropy_ap": ("Trunk movement is very predictable", "Trunk movement is unpredictable"),
     "lyapunov_v_per_stride": ("Trunk movement is very stable", "Trunk movement is unstable"),
@@ -43,8 +43,9 @@ FINDING_WORDS = {
 def range_text(key: str, usual: ReferenceRange) -> str:
     """As "0.85 to 1.60", without the unit, and with what sets the range apart."""
     number = describe(key).number
+    marks = ", ".join(usual.marks).replace("for_speed", "at this speed")
     limits = f"{number(usual.low)} to {number(usual.high)}"
-    return limits + (f" ({', '.join(MARK_TEXTS[mark] for mark in usual.marks)})" if usual.marks else "")
+    return limits + (f" ({marks})" if marks else "")
 
 
 def describe_walk(
@@ -55,22 +56,24 @@ def describe_walk(
     *,
     unusual: bool,
 ) -> list[str]:
-    """The pace, then the largest findings of the other aspects, then whether left and right are even.
+    """The largest findings and the pace, which comes first if it is one; then whether left and right are even.
 
     `findings` are the keys of the scored outcomes that lie outside their range, the largest share first.
     """
     compared = outcomes.keys() & reference.ranges.keys()
     lead = next((key for key in (_SPEED, _CADENCE) if key in compared), None)
-    sentences = [_with_doubt(_pace(reference, outcomes, lead), lead in uncertain)] if lead else []
-
     largest: dict[Aspect, str] = {ASPECT_OF[lead]: lead} if lead and lead in findings else {}
     for key in findings:
         if unusual or abs(reference.ranges[key].z(outcomes[key])) > _BEYOND_CHANCE_Z:
             largest.setdefault(ASPECT_OF[key], key)
     others = [key for key in largest.values() if key != lead][:_MOST_FINDINGS]
+    sentences = []
     for key in others:
         words = FINDING_WORDS[key][reference.ranges[key].place(outcomes[key]) == "above"]
         sentences.append(_with_doubt(words.format(value=f"{outcomes[key]:.0f}%"), key in uncertain))
+    if lead:
+        pace = _with_doubt(_pace(reference, outcomes, lead), lead in uncertain)
+        sentences.insert(0 if lead in findings else len(sentences), pace)
     if unusual and not findings:
         sentences.append("No outcome is outside its range, but several lie near the edge.")
 

@@ -24,7 +24,7 @@ from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.checks import upload_warnings
-from gaitlens.clinic.references.healthy import age_at, healthy_standing
+from gaitlens.clinic.references.healthy import healthy_standing
 from gaitlens.clinic.storage import Store
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 
@@ -50,7 +50,6 @@ def visit_outline(visit: Visit) -> VisitRecord:
 def visit_record(db: Session, store: Store, visit: Visit, viewer: User) -> VisitRecord:
     record = replace(
         visit_outline(visit),
-        age_years=age_at(visit),
         notes=visit.notes if viewer.is_clinical else None,
     )
     record.recordings.extend(_recording_record(db, store, each) for each in visit.recordings)
