@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 Side = Literal["left", "right"]
 SensorAxis = Literal["+x", "-x", "+y", "-y", "+z", "-z"]
+Place = Literal["trunk", "wrist", "thigh", "lower leg"]
 Protocol = Literal["daily-life", "walk-test", "shank", "insole"]
 Span = tuple[float, float]
 """Start and end, in seconds from the first sample."""

@@ -118,6 +118,6 @@ def test_the_fingerprint_marks_states_non_wear_lost_data_and_walking_at_their_ti
     drawn = fingerprint(analysed(stretches, [(0, 3600), (DAY_S, DAY_S + 600)], gaps_s=[(7200, 10_800)]))
     first, second = drawn.strips
     assert drawn.cell_s == 60
-    assert first.cells[[30, 90, 150]].tolist() == [1, NOT_WORN, NO_DATA]
-    assert second.cells[:10].tolist() == [4] * 10
-    assert (first.walking_s, second.walking_s) == ([], [(0, 600)])
+    assert first.cells[[750, 810, 870]].tolist() == [1, NOT_WORN, NO_DATA]
+    assert second.cells[720:730].tolist() == [4] * 10
+    assert (first.spells_s, second.spells_s) == ({"walking": []}, {"walking": [(43_200, 43_800)]})

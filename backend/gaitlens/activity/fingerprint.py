@@ -1,4 +1,4 @@
-"""The fingerprint of a stored result: each day as a strip of states."""
+"""The fingerprint of a stored result: each calendar day as a strip of states."""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitlens.activity.calendar_days import CalendarDay, calendar_days
 from gaitlens.activity.series import Series
 from gaitlens.activity.states import EPOCH_S, STATE_LABELS, STATES
 from gaitlens.common import Json, Span
+from gaitlens.sensors.clock import DAY_S
+from gaitlens.sensors.spans import seconds_inside, union, within
 
 NOT_WORN, NO_DATA, OUTSIDE = len(STATES), len(STATES) + 1, len(STATES) + 2
 CELL_LABELS = (*STATE_LABELS.values(), "Not worn", "No data")
@@ -18,13 +21,13 @@ _MOST_CELLS = 1440
 
 @dataclass(frozen=True)
 class DayStrip:
-    """Times are seconds since the day began."""
+    """Times are seconds on the day's clock."""
 
-    day: Json
-    """The result's entry."""
+    day: CalendarDay
     cells: NDArray[np.intp]
     """What took up most of each cell."""
-    walking_s: list[Span]
+    spells_s: dict[str, list[Span]]
+    """Of walking, cycling and running."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Fingerprint:
     start_s: float
     cell_s: float
     strips: list[DayStrip]
+    series: Series
 
 
 def stored_series(result: Json) -> Series | None:
@@ -52,35 +56,34 @@ def fingerprint(result: Json) -> Fingerprint | None:
     series = stored_series(result)
     if series is None:
         return None
-    days = [day for day in result["days"] if day["end_s"] > series.start_s[0] and day["start_s"] < series.end_s[-1]]
+    days = calendar_days(result, (series.start_s[0], series.end_s[-1]))
     duration_s = result["recording"]["duration_s"]
-    start_s, end_s = 0.0, max(day["end_s"] - day["start_s"] for day in days)
+    start_s, end_s = 0.0, float(DAY_S)
     if len(days) == 1:
-        start_s, end_s = max(0.0, -days[0]["start_s"]), min(end_s, duration_s - days[0]["start_s"])
+        start_s, end_s = max(0.0, -days[0].clock_origin_s), min(end_s, duration_s - days[0].clock_origin_s)
     cell_s = min(60, EPOCH_S * math.ceil((end_s - start_s) / _MOST_CELLS / EPOCH_S))
     edges_s = start_s + cell_s * np.arange(math.ceil((end_s - start_s) / cell_s) + 1)
-    gaps_s = np.array(result["recording"]["gaps_s"], np.float64).reshape(-1, 2)
+    lost_s = union([*map(tuple, result["recording"]["gaps_s"]), *map(tuple, result["trust"].get("faults_s", []))])
     runs = series.bouts
-    spans = [np.column_stack([runs.start_s, runs.end_s])[runs.label == state] for state in range(len(STATES))]
-    walks_s = np.array([(bout["start_s"], bout["end_s"]) for bout in result["bouts"]], np.float64).reshape(-1, 2)
+    states_s = [np.column_stack([runs.start_s, runs.end_s])[runs.label == state] for state in range(len(STATES))]
+    spells_s = {"walking": [(bout["start_s"], bout["end_s"]) for bout in result["bouts"]]}
+    for spell in result.get("exercise", []):
+        spells_s.setdefault(spell["kind"], []).append((spell["start_s"], spell["end_s"]))
     strips = []
     for day in days:
-        edges = np.clip(day["start_s"] + edges_s, 0, min(duration_s, day["end_s"]))
-        state_s, lost_s = np.array([_seconds_between(edges, each) for each in spans]), _seconds_between(edges, gaps_s)
-        worn_s, recorded_s = state_s.sum(axis=0), np.diff(edges)
-        unworn = np.where(lost_s > (recorded_s - worn_s) / 2, NO_DATA, NOT_WORN)
-        cells = np.where(recorded_s > 0, np.where(worn_s >= recorded_s / 2, state_s.argmax(axis=0), unworn), OUTSIDE)
-        that_day = (walks_s[:, 1] > day["start_s"]) & (walks_s[:, 0] < day["end_s"])
-        within_s = np.clip(walks_s[that_day], day["start_s"], day["end_s"]) - day["start_s"]
-        walking_s = [(start, end) for start, end in within_s.tolist()]
-        strips.append(DayStrip(day, cells, walking_s))
-    return Fingerprint(start_s, cell_s, strips)
+        origin_s = day.clock_origin_s
+        edges = np.clip(origin_s + edges_s, max(day.start_s, 0), min(duration_s, day.end_s))
+        own_s = {
+            kind: [(start - origin_s, end - origin_s) for start, end in within(spans, [(edges[0], edges[-1])])]
+            for kind, spans in spells_s.items()
+        }
+        strips.append(DayStrip(day, _cells(edges, states_s, lost_s), own_s))
+    return Fingerprint(start_s, cell_s, strips, series)
 
 
-def _seconds_between(edges_s: NDArray[np.float64], spans_s: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How much of the spans lies between each edge and the next."""
-    if not len(spans_s):
-        return np.zeros(len(edges_s) - 1)
-    lengths = spans_s[:, 1] - spans_s[:, 0]
-    elapsed = np.column_stack([lengths.cumsum() - lengths, lengths.cumsum()])
-    return np.diff(np.interp(edges_s, spans_s.ravel(), elapsed.ravel()))
+def _cells(edges_s: NDArray[np.float64], states_s: list[NDArray[np.float64]], lost_s: list[Span]) -> NDArray[np.intp]:
+    state_s = np.array([seconds_inside(spans, edges_s[:-1], edges_s[1:]) for spans in states_s])
+    worn_s, recorded_s = state_s.sum(axis=0), np.diff(edges_s)
+    mostly_lost = seconds_inside(lost_s, edges_s[:-1], edges_s[1:]) > (recorded_s - worn_s) / 2
+    cells = np.where(worn_s >= recorded_s / 2, state_s.argmax(axis=0), np.where(mostly_lost, NO_DATA, NOT_WORN))
+    return np.where(recorded_s > 0, cells, OUTSIDE)

@@ -1,20 +1,22 @@
 """A signature in plain words. They describe what was measured, and give no cause or diagnosis."""
 
+from gaitlens.activity.model import Floats
 from gaitlens.activity.signature import LONG_ACTIVE_S, LONG_INACTIVE_S, Signature
+from gaitlens.activity.states import FIRST_ACTIVE
 from gaitlens.sensors.summary import spoken_duration
 
 _LEAST_WEAR_S = 4 * 3600
 """In less, a few long spells would decide the pattern."""
 
 
-def describe_pattern(signature: Signature, valid_days: int) -> str:
-    """With no valid day, the signature is of all the time worn."""
+def describe_pattern(signature: Signature, daily_state_s: Floats | None) -> str:
+    """Without an average day's seconds in each state, the amounts are the signature's own."""
     if not signature.wear_s:
         return "The sensor was not worn, so there is no activity to describe."
-    days = max(valid_days, 1)
-    active, worn = spoken_duration(signature.active_s / days), spoken_duration(signature.wear_s / days)
+    state_s = signature.state_s if daily_state_s is None else daily_state_s
+    active, worn = spoken_duration(state_s[FIRST_ACTIVE:].sum()), spoken_duration(state_s.sum())
     amount = f"active for {active} of the {worn} worn" if signature.active_s else f"inactive for all of the {worn} worn"
-    opening = f"On an average day the patient was {amount}." if valid_days else f"The patient was {amount}."
+    opening = f"The patient was {amount}." if daily_state_s is None else f"On an average day the patient was {amount}."
     if signature.wear_s < _LEAST_WEAR_S:
         return f"{opening} That is too short to show how a day is organised."
     long_active, long_inactive = signature.long_active_share, signature.long_inactive_share

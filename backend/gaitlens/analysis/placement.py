@@ -1,6 +1,6 @@
 """What is said of a sensor that seems to have been on a limb, in daily life and in the walk test alike."""
 
-from gaitlens.gait.trunk.placement import Place
+from gaitlens.common import Place
 from gaitlens.problems import Notice
 
 OVERRULE = "If you know that it was in the right place, confirm the placement and the outcomes will be given."

@@ -5,7 +5,7 @@ from typing import Literal
 
 from gaitlens.analysis.conditions import Conditions
 from gaitlens.analysis.settings import Settings
-from gaitlens.common import Json, Protocol, Side, Span
+from gaitlens.common import Json, Place, Protocol, Side, Span
 from gaitlens.problems import Notice
 from gaitlens.sensors.recording import RecordingSummary
 
@@ -65,6 +65,8 @@ class Day:
     valid: bool
     reason: str | None = None
     """Why the day was left out."""
+    cut_short: bool = False
+    """A valid day in which wearing began late or ended early. Its amounts are not those of a whole day."""
     wear_s: float
     outcomes: dict[str, float]
     activity: Json = field(default_factory=dict)
@@ -129,7 +131,7 @@ class Trust:
     """Spans in which an axis was stuck or saturated. They are never wear."""
     days_seen: int | None = None
     """In daily life, how many days' worth of waking hours lie behind the amounts. Two half days are one."""
-    seems_worn_at: str | None = None
+    seems_worn_at: Place | None = None
     """The wrist, thigh or lower leg, where most of the walking was felt as it would be there."""
     mountings: list[Mounting] = field(default_factory=list)
     calibration: Calibration | None = None

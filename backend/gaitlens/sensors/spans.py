@@ -43,9 +43,11 @@ def within(spans: Iterable[Span], bounds: Iterable[Span]) -> list[Span]:
     return without(spans, without([(-np.inf, np.inf)], bounds))
 
 
-def seconds_inside(spans: list[Span], starts_s: ArrayLike, ends_s: ArrayLike) -> NDArray[np.float64]:
+def seconds_inside(
+    spans: list[Span] | NDArray[np.float64], starts_s: ArrayLike, ends_s: ArrayLike
+) -> NDArray[np.float64]:
     """How much of the sorted, disjoint `spans` lies between each start and its end."""
-    edges = np.array(spans or [(0.0, 0.0)], np.float64)
+    edges = np.asarray(spans if len(spans) else [(0.0, 0.0)], np.float64)
     passed = np.cumsum(np.column_stack([np.zeros(len(edges)), edges[:, 1] - edges[:, 0]]))
     before_end, before_start = (np.interp(np.asarray(at, float), edges.ravel(), passed) for at in (ends_s, starts_s))
     return before_end - before_start

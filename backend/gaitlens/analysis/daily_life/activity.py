@@ -59,8 +59,9 @@ def analyze_activity(
     overall = signature(series, described)
     week_parts = _week_parts(series, valid)
     found: dict[str, float | str] = {}
-    if not typical.why_no_amounts:
-        found |= _state_outcomes(overall, typical.amount(lambda spans: state_seconds(series, spans)))
+    daily_state_s = None if typical.why_no_amounts else typical.amount(lambda spans: state_seconds(series, spans))
+    if daily_state_s is not None:
+        found |= _state_outcomes(overall, daily_state_s)
         found |= _cut_point_outcomes(typical.amount(series.seconds_within), per_min)
         found[catalogue.WEEKEND_DIFFERENCE.key] = _weekend_difference(week_parts)
     no_day = (typical.why_no_amounts or "") if overall.wear_s else "The sensor was not worn."
@@ -69,7 +70,7 @@ def analyze_activity(
     return ActivityAnalysis(
         activity={
             "model": {"id": model.id, "name": model.name, "simulated": model.simulated},
-            "pattern": describe_pattern(overall, typical.days),
+            "pattern": describe_pattern(overall, daily_state_s),
             "week_parts": week_parts,
             "walking_in_top_states": locomotion_share(series, walking_s),
             "sensor_noise_mg": round(epochs.noise_mg, 1),

@@ -88,6 +88,7 @@ def analyze_recording(
     amounts = Amounts.gather(bouts, walking.heel_strikes_s, exercise)
     days = list_days(clock, summary.duration_s, scan.postures.start_s, wear_s, walking, amounts)
     typical = TypicalDay.find(days, wear_s, lost_s)
+    days = [replace(day, cut_short=day.valid and day not in typical.whole_days) for day in days]
     valid_s = union((day.start_s, day.end_s) for day in days if day.valid)
     counted = walking.inside(valid_s) if valid_s else walking
     gait = recording_outcomes(days, typical, amounts, counted)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gaitlens.analysis.catalogue import daily_life as catalogue
 from gaitlens.analysis.placement import OVERRULE, overruled_notice, overruled_reason, seems_worn
-from gaitlens.gait.trunk.placement import Place
+from gaitlens.common import Place
 from gaitlens.problems import Notice
 
 RIGHT_PLACE = "Check that it was worn snugly on the hip or lower back."

@@ -6,12 +6,12 @@ from itertools import compress
 import numpy as np
 
 from gaitlens.analysis.result import Bout, Event, Events, Exercise, StrideCurve
-from gaitlens.common import Side, Span
+from gaitlens.common import Place, Side, Span
 from gaitlens.gait.trunk.axes import AXIS_LABELS
 from gaitlens.gait.trunk.bout_measures import WINDOW_S, MeasuredBout, Measures
 from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.gait.trunk.mounting import in_walking_posture
-from gaitlens.gait.trunk.placement import LIMBS, PLACES, Place, place_each_walk
+from gaitlens.gait.trunk.placement import LIMBS, PLACES, place_each_walk
 from gaitlens.gait.trunk.quality import Values
 from gaitlens.sensors.spans import seconds_inside, within
 

@@ -17,10 +17,11 @@ from gaitlens.analysis.clinic_test import (
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.facing import Facing, judge_facing
 from gaitlens.analysis.walk_test.outcomes import FEWEST_STRIDES
+from gaitlens.common import Place
 from gaitlens.gait.strides import Mask, Signal, runs
 from gaitlens.gait.trunk.facing import Direction, same_way
 from gaitlens.gait.trunk.filters import RATE_HZ
-from gaitlens.gait.trunk.placement import LIMBS, Place
+from gaitlens.gait.trunk.placement import LIMBS
 from gaitlens.gait.trunk.steady import Strides, steady_strides
 from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.gait.trunk.turn_speed import TurnScale, measure_turn_scales

@@ -4,14 +4,14 @@ The trunk feels both legs alike, and vaults over each. A wrist swings, and the a
 struck hard by its own heel alone. The hip, the lower back and the chest cannot be told apart.
 """
 
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
+from gaitlens.common import Place
 from gaitlens.gait.trunk.classifiers import CLASSIFIERS
 from gaitlens.gait.trunk.sections import Sections, Values
 
-Place = Literal["trunk", "wrist", "thigh", "lower leg"]
 PLACES: tuple[Place, ...] = get_args(Place)
 LIMBS = PLACES[1:]
 

@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from gaitlens.common import GRAVITY_MPS2
+from gaitlens.common import GRAVITY_MPS2, Place
 from gaitlens.gait.strides import Signal
 from gaitlens.gait.trunk.filters import butterworth
-from gaitlens.gait.trunk.placement import Place, likeliest_place, vote_on_place
+from gaitlens.gait.trunk.placement import likeliest_place, vote_on_place
 from gaitlens.gait.trunk.sections import Bands, describe_sections
 
 Wearing = Place | Literal["doubtful", "running"]

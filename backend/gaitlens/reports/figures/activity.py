@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Sequence
-from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,27 +12,28 @@ from gaitlens.activity.model import Floats
 from gaitlens.activity.states import STATE_LABELS, STATES
 from gaitlens.common import Json
 from gaitlens.reports.figures import theme
+from gaitlens.reports.figures.days import SPELL_COLOURS, day_axis, weekend_shading
 from gaitlens.reports.wording import duration_text
 
 CELL_COLOURS = ("#1d3f66", "#8cc4e8", "#f2dc62", theme.ORANGE, "#b8360b", "#eceff2", theme.GREY)
 """For CELL_LABELS. Cool for inactive and warm for active, with steps in lightness that survive colour blindness."""
 STATE_COLOURS = dict(zip(STATES, CELL_COLOURS, strict=False))
 WEAKEST_ARROW, STRONG_ARROW = 0.1, 0.3
-_NOON_MIN = 12 * 60
 _TICK_STEPS_MIN = (1, 2, 5, 10, 15, 30, 60, 120, 180)
-_DAY_S = 86_400
 _CLOCK_TEXTS = [f"{hour:02}:{minute:02}" for hour in range(24) for minute in range(60)]
 
 
 def fingerprint_figure(result: Json) -> Json | None:
-    """A strip for each day of a stored daily-life result, with walking under it. None if it was never worn."""
+    """Of a stored daily-life result. None if the sensor was never worn."""
     drawn = fingerprint(result)
-    if drawn is None:
-        return None
-    dated, rows = drawn.strips[0].day["start"] is not None, len(drawn.strips)
+    return strips_figure(drawn) if drawn else None
+
+
+def strips_figure(drawn: Fingerprint) -> Json:
+    """A strip for each calendar day, with walking, cycling and running under it."""
+    days = [strip.day for strip in drawn.strips]
     # The axis is in minutes on the clock, or since the first sample if there is no clock.
-    origin_min = _NOON_MIN if dated else min(0, drawn.strips[0].day["start_s"]) / 60
-    edges_min = origin_min + (drawn.start_s + drawn.cell_s * np.arange(len(drawn.strips[0].cells) + 1)) / 60
+    edges_min = (drawn.start_s + drawn.cell_s * np.arange(len(drawn.strips[0].cells) + 1)) / 60
     step_min = next((step for step in _TICK_STEPS_MIN if np.ptp(edges_min) <= 9 * step), _TICK_STEPS_MIN[-1])
     ticks_min = range(math.ceil(edges_min[0] / step_min) * step_min, int(edges_min[-1]) + 1, step_min)
     seen = np.unique([strip.cells for strip in drawn.strips])
@@ -42,33 +42,32 @@ def fingerprint_figure(result: Json) -> Json | None:
         for cell, (label, colour) in enumerate(zip(CELL_LABELS, CELL_COLOURS, strict=True))
         if cell < len(STATES) or cell in seen
     ]
-    walking = [
-        (row + 0.42, origin_min + start_s / 60, origin_min + end_s / 60)
-        for row, strip in enumerate(drawn.strips)
-        for start_s, end_s in strip.walking_s
-    ]
+    spells = {
+        kind: [
+            (row + 0.42, start_s / 60, end_s / 60)
+            for row, strip in enumerate(drawn.strips)
+            for start_s, end_s in strip.spells_s[kind]
+        ]
+        for kind in drawn.strips[0].spells_s
+    }
     return theme.figure(
         [
             *_layers(drawn, edges_min),
             _hover(drawn, edges_min),
             *legend,
-            _bands(walking, theme.INK, 6) | {"name": "Walking"},
+            *(_bands(spans, SPELL_COLOURS[kind], 6) | {"name": kind.capitalize()} for kind, spans in spells.items()),
         ],
-        height=110 + 44 * rows,
+        height=110 + 44 * len(days),
         xaxis=theme.axis(
-            "" if dated else "Hours and minutes from the start",
+            "" if days[0].date else "Hours and minutes from the start",
             tickvals=list(ticks_min),
             ticktext=[_clock(minute) for minute in ticks_min],
             range=[float(edges_min[0]), float(edges_min[-1])],
             showgrid=False,
             ticks="outside",
         ),
-        yaxis=theme.axis(
-            tickvals=list(range(rows)),
-            ticktext=[_day_label(strip.day, row) for row, strip in enumerate(drawn.strips)],
-            range=[rows - 0.4, -0.4],
-            showgrid=False,
-        ),
+        yaxis=day_axis([(day, "clocks changed" if day.clocks_changed else "") for day in days]),
+        shapes=weekend_shading(days),
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
     )
 
@@ -202,15 +201,6 @@ def _hover(drawn: Fingerprint, edges_min: Floats) -> Json:
         "marker": {"color": "rgba(0,0,0,0)"},
         "showlegend": False,
     }
-
-
-def _day_label(day: Json, row: int) -> str:
-    start = datetime.fromisoformat(day["start"]) if day["start"] else None
-    name = f"{start:%a} {start.day} {start:%b}" if start else f"Day {row + 1}"
-    notes = [] if day["valid"] else ["not counted"]
-    if abs(day["end_s"] - day["start_s"] - _DAY_S) > 60 and start:
-        notes.append("clocks changed")
-    return name + " " + (f"<br>({', '.join(notes)}) " if notes else "")
 
 
 def _outside(x: float, y: float, diameter: float) -> Json:

@@ -9,9 +9,11 @@ from gaitlens.change.estimates import EstimateChange
 from gaitlens.change.records import EstimateRecord, VisitRecord
 from gaitlens.change.repeats import distinct
 from gaitlens.common import Json, Protocol
+from gaitlens.reports.day_lines import day_lines
 from gaitlens.reports.figures import theme
 from gaitlens.reports.figures.activity import fingerprint_figure
 from gaitlens.reports.figures.changes import shares_figure
+from gaitlens.reports.figures.days import daily_figures, walk_lengths_figure
 from gaitlens.reports.figures.strides import stride_figure
 from gaitlens.reports.wording import day_text
 
@@ -26,6 +28,16 @@ def fingerprint_figures(visits: Sequence[VisitRecord]) -> Captioned:
             if figure := fingerprint_figure(recording.result):
                 simulated = " (simulated activity model)" if recording.result["activity"]["model"]["simulated"] else ""
                 captioned.append((name + simulated, figure))
+    return captioned
+
+
+def walking_figures(visit: VisitRecord) -> Captioned:
+    """Each day's steps and speed, and the lengths of the walks."""
+    captioned = []
+    for recording in distinct(visit.analysed("daily-life")):
+        captioned += daily_figures(day_lines(recording.result))
+        if lengths := walk_lengths_figure(recording.result):
+            captioned.append(("Walking time by length of walk", lengths))
     return captioned
 
 

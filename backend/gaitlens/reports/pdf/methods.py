@@ -12,8 +12,9 @@ from gaitlens.reports.wording import day_text
 from gaitlens.version import __version__
 
 _PROTOCOL_METHODS: dict[Protocol, str] = {
-    "daily-life": "An accelerometer worn on the trunk. Walking is found in the signal, and each outcome is averaged "
-    "over the valid days, noon to noon. A hidden semi-Markov model divides worn time into activity states.",
+    "daily-life": "An accelerometer worn on the trunk. Walking is told from cycling and running, and each outcome is "
+    "averaged over the valid days, noon to noon; a part day counts only for the hours that it covers. "
+    "A hidden semi-Markov model divides worn time into activity states.",
     "walk-test": "A sensor on the lower back. Steps are found in its signal, and turns are left out of the timing.",
     "shank": "A sensor on each shank. Its angle, from gyroscope and accelerometer, gives each stride's phases.",
     "insole": "Pressure insoles. Each foot's loading gives the strides and their phases.",

@@ -152,8 +152,10 @@ def _bar_spans(trace: Json) -> list[tuple[float, float]]:
 
 def _bars(trace: Json, plot: _Plot) -> Iterator[str]:
     half = trace["width"] / 2
-    for (start, end), y in zip(_bar_spans(trace), trace["y"], strict=True):
+    for place, ((start, end), y) in enumerate(zip(_bar_spans(trace), trace["y"], strict=True)):
         yield _box(plot.x(start), plot.y(y - half), plot.x(end), plot.y(y + half), trace["marker"]["color"])
+        if trace.get("textposition") == "outside":
+            yield _text(plot.x(end) + 4, plot.y(y), trace["text"][place], "start")
 
 
 _DRAWERS = {"scatter": _scatter, "bar": _bars}

@@ -10,7 +10,14 @@ from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.change.repeats import distinct, repeats_of
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Json
-from gaitlens.reports.figures.visits import STRIDES_NOTE, estimate_sections, fingerprint_figures, stride_figures
+from gaitlens.reports.figures.days import DAYS_NOTE
+from gaitlens.reports.figures.visits import (
+    STRIDES_NOTE,
+    estimate_sections,
+    fingerprint_figures,
+    stride_figures,
+    walking_figures,
+)
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.frame import estimate_block, report
 from gaitlens.reports.pdf.methods import methods
@@ -47,6 +54,7 @@ def visit_pdf(patient: PatientRecord, visit: VisitRecord) -> bytes:
         *map(estimate_block, estimate_sections([], visit)),
         *(stands_out_block(protocol, each) for protocol, each in standings.items() if each.contributions),
         blocks.figures("Activity fingerprint", fingerprint_figures([visit])),
+        blocks.figures("Walking, day by day", walking_figures(visit), columns=2, note=DAYS_NOTE),
         blocks.figures("The average stride", stride_figures([visit]), columns=2, note=STRIDES_NOTE),
         *others,
         *methods([visit], reference_methods(standings.values())),

@@ -25,20 +25,22 @@ def walking_text(outcomes: Mapping[str, float]) -> str:
 
 
 def result_sentence(result: Result) -> str:
+    if result.trust.seems_worn_at and "walking_speed_mps" not in result.outcomes:
+        return f"No speed is given, since the sensor seems to have been on the {result.trust.seems_worn_at}."
     if not result.bouts:
         return f"No walking was found in these {duration_text(result.recording.duration_s)}."
     walked = duration_text(sum(bout.end_s - bout.start_s for bout in result.bouts))
     pace = walking_text(result.outcomes)
     if not pace:
         return f"{walked} of walking was found, but its pace could not be measured."
-    if valid_days := sum(day.valid for day in result.days):
-        return f"Over {counted(valid_days, 'full day')} of wear, the patient walked at {pace}."
+    if days := result.trust.days_seen or sum(day.valid for day in result.days):
+        return f"Over {counted(days, 'day')} of wear, the patient walked at {pace}."
     return f"In {walked} of walking, the patient moved at {pace}."
 
 
 def trust_verdict(result: Result, warnings: Sequence[Notice]) -> Verdict:
     levels = [notice.level for notice in warnings]
-    if not result.bouts:
+    if not result.bouts and not result.trust.seems_worn_at:
         return Verdict("caution", "No gait outcomes", "Check that this is the right file and the right kind of test.")
     if "serious" in levels:
         return Verdict("serious", "Check first", "Do not rely on these numbers until you have looked into this:")

@@ -26,6 +26,7 @@ def trust_facts(result: Result) -> list[tuple[str, list[str]]]:
         "Gaps": [_spans_text(file.gaps_s, "gap")],
         "Idle sleep": [_spans_text(file.idle_sleep_s, "spell")] if result.protocol != "insole" else [],
         "Damaged blocks": [f"{file.damaged_blocks:,}" if file.damaged_blocks else "None"],
+        "Stuck axis": [_spans_text(trust.faults_s, "spell")] if trust.faults_s else [],
         "Clipping": _clipping(result),
         "Error at rest": _calibration(result),
         "Mounting": _mountings(result),
@@ -58,7 +59,8 @@ def _calibration(result: Result) -> list[str]:
     if found.error_before_mg is None:
         return [found.note]
     after = f", {found.error_after_mg:.0f} mg after calibration" if found.applied else ""
-    return [f"{found.error_before_mg:.0f} mg (thousandths of gravity){after}. {found.note}"]
+    rest = f" What remains may move speed by {found.speed_error_pct:g}%." if found.speed_error_pct else ""
+    return [f"{found.error_before_mg:.0f} mg (thousandths of gravity){after}. {found.note}{rest}"]
 
 
 def _mountings(result: Result) -> list[str]:

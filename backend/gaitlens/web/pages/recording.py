@@ -22,6 +22,7 @@ from gaitlens.common import Json
 from gaitlens.reference.deviation import LIMIT
 from gaitlens.reference.ranges import Reference
 from gaitlens.reference.standing import Standing
+from gaitlens.reports.day_lines import day_lines
 from gaitlens.reports.estimates import estimate_views
 from gaitlens.reports.figures import days, signals
 from gaitlens.reports.figures.deviation import deviation_figure
@@ -80,19 +81,22 @@ def _result_context(recording: Recording, result: Result, view: RecordingView, s
         "time_text": partial(trust.time_text, result),
     }
     if result.protocol == "daily-life":
-        return context | _daily_life_context(result) | {"fingerprint": fingerprint_section(result_json(recording))}
+        return context | _daily_life_context(result, result_json(recording))
     return context | _clinic_test_context(result, view.options, standing.reference)
 
 
-def _daily_life_context(result: Result) -> Json:
-    charts = {key: days.days_figure(result, key) for key in ("steps_per_day", "walking_speed_mps")}
+def _daily_life_context(result: Result, stored: Json) -> Json:
+    lines = day_lines(stored)
     return {
-        "day_label": days.day_label,
-        "day_figures": {key: chart for key, chart in charts.items() if chart},
+        "fingerprint": fingerprint_section(stored),
+        "day_lines": lines,
+        "day_figures": days.daily_figures(lines),
+        "days_note": days.DAYS_NOTE,
+        "walk_lengths_figure": days.walk_lengths_figure(stored),
         "wear_figure": days.wear_figure(result),
         "signal_figure": days.long_signal_figure(result),
         "clock_origin": days.clock_origin(result),
-        "longest_bout": max(result.bouts, key=lambda bout: bout.end_s - bout.start_s, default=None),
+        "longest_bout": max(result.bouts, key=lambda bout: bout.duration_s, default=None),
     }
 
 
