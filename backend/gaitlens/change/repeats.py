@@ -41,7 +41,9 @@ def repeats_of(key: str, recordings: Sequence[RecordingRecord]) -> Repeats:
         return Repeats(None, [], _first_reason(key, "withheld", recordings) or "This analysis did not give it.")
     values = [each.result["outcomes"][key] for each in giving]
     if giving[0].protocol == "daily-life":
-        repeats = [day["outcomes"][key] for day in valid_days(giving) if key in day["outcomes"]]
+        # Half a day's amounts would pass for day-to-day spread.
+        whole = [day for day in valid_days(giving) if not day.get("cut_short")]
+        repeats = [day["outcomes"][key] for day in whole if key in day["outcomes"]]
         # Not the mean of the days: a recording's first and last may be half days, which its own value allows for.
         days = [each.result["trust"].get("days_seen") or each.conditions.valid_days or 0 for each in giving]
         value = fmean(values, days if any(days) else None)

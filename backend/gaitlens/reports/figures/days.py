@@ -17,6 +17,8 @@ from gaitlens.sensors.spans import union
 
 _NO_CLOCK = datetime(2001, 1, 1)
 SPELL_COLOURS = {"walking": theme.INK, "cycling": theme.GREEN, "running": theme.PURPLE}
+_LETTER_SHARE = 0.045
+"""The room that each letter of a label needs, as a share of its bar."""
 _WEEKEND_COLOUR = "#f6f0e1"
 _DAILY_KEYS = ("steps_per_day", "walking_speed_mps")
 _WALK_LENGTHS = {
@@ -102,7 +104,7 @@ def _bars_figure(bars: list[tuple[int, float, str, bool]], rows_axis: Json, unit
         height=70 + 26 * len(rows_axis["tickvals"]),
         barmode="overlay",
         showlegend=False,
-        xaxis=theme.axis(unit, range=[0, 1.35 * max(value for _, value, *_ in bars)]),
+        xaxis=theme.axis(unit, range=[0, max(value * (1 + _LETTER_SHARE * len(label)) for _, value, label, _ in bars)]),
         yaxis=rows_axis,
     )
 
