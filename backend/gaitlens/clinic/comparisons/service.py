@@ -29,17 +29,25 @@ from gaitlens.clinic.storage import Store
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 
-def patient_record(patient: Patient, viewer: User) -> PatientRecord:
-    view = patient_view(patient, viewer)
+def patient_outline(patient: Patient) -> PatientRecord:
+    """Without what tells who it is."""
     return PatientRecord(
-        **view.model_dump(
-            include={"id", "code", "name", "birth_date", "sex", "diagnosis", "affected_side", "simulated"}
-        ),
+        id=patient.id,
+        code=patient.code,
+        sex=patient.sex,
+        diagnosis=patient.diagnosis,
+        affected_side=patient.affected_side,
+        simulated=patient.simulated,
         surgeries=[
             SurgeryRecord(date=each.date, kind=each.type + (f" ({each.side})" if each.side else ""))
-            for each in view.surgeries
+            for each in patient.surgeries
         ],
     )
+
+
+def patient_record(patient: Patient, viewer: User) -> PatientRecord:
+    view = patient_view(patient, viewer)
+    return replace(patient_outline(patient), name=view.name, birth_date=view.birth_date)
 
 
 def visit_outline(visit: Visit) -> VisitRecord:
@@ -48,11 +56,15 @@ def visit_outline(visit: Visit) -> VisitRecord:
 
 
 def visit_record(db: Session, store: Store, visit: Visit, viewer: User) -> VisitRecord:
-    record = replace(
-        visit_outline(visit),
-        notes=visit.notes if viewer.is_clinical else None,
-    )
-    record.recordings.extend(_recording_record(db, store, each) for each in visit.recordings)
+    record = measured_record(db, visit)
+    recordings = [_interpreted(db, store, *pair) for pair in zip(visit.recordings, record.recordings, strict=True)]
+    return replace(record, notes=visit.notes if viewer.is_clinical else None, recordings=recordings)
+
+
+def measured_record(db: Session, visit: Visit) -> VisitRecord:
+    """All that a verdict rests on, without what references and models make of it."""
+    record = visit_outline(visit)
+    record.recordings.extend(_recording_record(db, each) for each in visit.recordings)
     record.answers.extend(
         AnswerRecord(
             id=each.id,
@@ -67,11 +79,17 @@ def visit_record(db: Session, store: Store, visit: Visit, viewer: User) -> Visit
     return record
 
 
-def _recording_record(db: Session, store: Store, recording: Recording) -> RecordingRecord:
+def _recording_record(db: Session, recording: Recording) -> RecordingRecord:
     if recording.result is None:
         return RecordingRecord(id=recording.id, protocol=recording.protocol, status=recording.status)
     record = plain_record(recording)
     record.result["warnings"] = [*map(asdict, upload_warnings(db, recording)), *record.result["warnings"]]
+    return record
+
+
+def _interpreted(db: Session, store: Store, recording: Recording, record: RecordingRecord) -> RecordingRecord:
+    if recording.result is None:
+        return record
     return replace(
         record,
         standing=healthy_standing(recording.visit, recording.result),
@@ -108,6 +126,9 @@ def comparison_of(
     if pair is None:
         raise FieldError("after", "A comparison needs two visits. Add another for this patient.", "two_visits_needed")
     records = [visit_record(db, store, visit, viewer) for visit in pair]
-    return compare(
-        patient_record(patient, viewer), records[0], records[1], model_in_use(db).id, list(adopted_noise(db).values())
-    )
+    return compare_in_clinic(db, patient_record(patient, viewer), records[0], records[1])
+
+
+def compare_in_clinic(db: Session, patient: PatientRecord, before: VisitRecord, after: VisitRecord) -> Comparison:
+    """By this clinic's activity model and its own noise."""
+    return compare(patient, before, after, model_in_use(db).id, list(adopted_noise(db).values()))
