@@ -1,12 +1,17 @@
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
+from gaitlens.learning.deep.walks import read_walk
+from gaitlens.learning.deep.windows import CutWalk
 from gaitlens.learning.explanation import Explanation
-from gaitlens.learning.model_file import load_model
+from gaitlens.learning.model_file import dump_model, load_model
 from gaitlens.reports.figures.network import explanation_context
 from tests.accessibility import assert_accessible
-from tests.learning.deep.planted import GOLDEN, USUAL_JOLT, walk_file
+from tests.learning.deep.planted import GOLDEN, USUAL_JOLT, source_of, walk_file
 from tests.service.records import add_patient, add_visit, ok, upload
+from tests.web.models.clinics import explanations, import_file
 
 GROUP = "Jolt <b>planted</b>"
 WAIT_MS = 180_000
@@ -37,12 +42,31 @@ def test_the_figure_puts_each_value_on_its_own_axis_and_phase_and_leaves_out_an_
     assert without_toe_offs["strongest"].endswith("of the stride")
 
 
+@pytest.mark.parametrize("config_overrides", [{"demo": True}])
+def test_a_network_of_the_first_release_gives_no_change_for_a_walker_whom_it_knows(clinician, run_jobs, tmp_path):
+    model, walks = (
+        load_model((GOLDEN / "cnn.gaitlens-model").read_bytes()),
+        [walk_file(tmp_path, seed) for seed in (1, 2)],
+    )
+    first = CutWalk.of(read_walk(source_of(walks[0]), with_turns=False), model.engine.cutting).walk
+    knowing = replace(model, engine=replace(model.engine, measures=first.measures[None]))
+    ok(clinician.post(f"/api/v1/models/{ok(import_file(clinician, dump_model(knowing)), 201)['id']}/activate"))
+    patient_id = add_patient(clinician, height_cm=172)
+    for walk, visit in zip(walks, [("2025-03-03", "pre-op"), ("2025-09-01", "post-op")], strict=True):
+        recording_id = upload(clinician, add_visit(clinician, patient_id, *visit), walk)
+        run_jobs()
+
+    assert explanations(clinician, recording_id)[0]["in_training_set"]
+    assert ok(clinician.get(f"/api/v1/patients/{patient_id}/comparison"))["estimates"] == []
+
+
 def test_a_clinician_trains_a_network_activates_it_and_sees_where_in_the_stride(
     clinician, planted, run_jobs, request, tmp_path
 ):
+    learnt_from = []
     for row in planted.rows:
         patient_id = add_patient(clinician, group=GROUP if row.target == "patient" else "Control")
-        upload(clinician, add_visit(clinician, patient_id), row.source.files)
+        learnt_from.append(upload(clinician, add_visit(clinician, patient_id), row.source.files))
     recording_id = upload(clinician, add_visit(clinician), walk_file(tmp_path, 100, USUAL_JOLT))
     run_jobs()
 
@@ -69,6 +93,7 @@ def test_a_clinician_trains_a_network_activates_it_and_sees_where_in_the_stride(
     total = found["base_value"] + sum(each["shap"] for each in found["contributions"])
     assert total == pytest.approx(found["probability"], abs=1e-6)
     assert found["probability"] > 0.5
+    assert not found["held_out"] and explanations(clinician, learnt_from[-1])[0]["held_out"]
 
     page.goto(f"/recordings/{recording_id}")
     section = page.locator("#explanations")

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
+from gaitlens.analysis.result import ALGORITHM_VERSION
 from gaitlens.clinic.models.files import card_of
 from gaitlens.clinic.orm.models import Model, StoredExplanation, TrainingPatient
 from gaitlens.clinic.orm.patients import Recording, StoredResult, Visit
 from gaitlens.learning.card import Card
+from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.training_patients import averaged_into_sample, folds_of
 from gaitlens.problems import Notice
 
@@ -77,10 +79,9 @@ def training_notices(
             "change between visits is given until it is trained again, since overfitting would pass for recovery."
         )
         return [Notice("in_training_set", text)]
-    traceless = card.n_cases > len(card.sample.targets) or card.algorithm_version not in (
-        None,
-        result.algorithm_version,
-    )
+    # A network reads the walk anew, with today's algorithms.
+    version = ALGORITHM_VERSION if card.model in NETWORKS else result.algorithm_version
+    traceless = card.n_cases > len(card.sample.targets) or card.algorithm_version not in (None, version)
     if model.request is None and not card.folds_by_checksum and traceless:
         text = (
             "Whether this imported model learnt from this patient cannot be told. If it did, a change in its estimate "
