@@ -1,6 +1,8 @@
 import io
 import json
 import pickle
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -99,3 +101,12 @@ def test_other_files_are_refused_with_their_cause(content):
         with pytest.raises(InputError) as refusal:
             load_model(wrong)
         assert refusal.value.code == code
+
+
+def test_neither_the_server_nor_a_worker_nor_opening_a_model_loads_shap():
+    script = (
+        "import sys, gaitlens, gaitlens.web.app, gaitlens.jobs.worker; "
+        "gaitlens.load_model(open(sys.argv[1], 'rb').read()); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script, FIRST_FORMAT / "tree.gaitlens-model"], text=True)
+    assert "gaitlens.learning.outcome_engine" in loaded.split() and not {"shap", "skops", "torch"} & set(loaded.split())

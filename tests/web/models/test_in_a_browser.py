@@ -11,7 +11,7 @@ def test_a_clinician_trains_reads_the_card_activates_and_sees_a_patient_explaine
     add_hip_cohort(clinician, clinic, group=GROUP)
     _, recording_id = add_walk(clinician, clinic, outcomes(0.85))
     page = sign_in("clinician", f"/recordings/{recording_id}")
-    page.get_by_role("link", name="Models page").click()
+    page.get_by_role("link", name="Models", exact=True).click()
     expect(page.get_by_text("No model is active")).to_be_visible()
 
     page.get_by_role("link", name="Hip pain").click()
