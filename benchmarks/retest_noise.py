@@ -21,7 +21,7 @@ from statistics import fmean, variance
 import numpy as np
 
 from benchmarks.comparison import result_of
-from benchmarks.reference_sets import SHARED
+from benchmarks.reference_sets import SHARED, person_of, run_set
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.conditions import Conditions
 from gaitlens.change.compare import Comparison, compare
@@ -154,6 +154,15 @@ def walk_figures(walks: list[Json]) -> dict[str, list[bool]]:
     return found
 
 
+def short_walk_figures(table: NoiseTable) -> dict[str, list[bool]]:
+    """Another study's walks of 20 s. They are from one visit, so they check only the part that lies within it."""
+    run, people = run_set(SHARED / "data/reference/lumbar-corridor"), defaultdict(list)
+    for case, result in zip(run.cases, run.results, strict=True):
+        people[person_of(case)].append(result)
+    pairs = (pair for results in people.values() for pair in itertools.combinations(results, 2))
+    return {"Pairs called changed": [compared(*pair, table).measured.verdict != "within_noise" for pair in pairs]}
+
+
 def step_figures(people: dict[str, Weeks], apart=(4, 8), gains=STEP_GAINS) -> dict[str, list[bool]]:
     """A gain is added to every day of the later week."""
 
@@ -201,6 +210,7 @@ def main() -> None:
         tables = [walk_table(list(retest_pairs(walks).values())) for walks in versions]
         SHIPPED_FILE.write_text(as_text([*tables, steps_table(list(people.values()))]), encoding="utf-8")
     parts = [(f"Algorithm version {each[0]['result']['algorithm_version']}", walk_figures(each)) for each in versions]
+    parts.append(("Short walks", short_walk_figures(walk_table(list(retest_pairs(versions[-1]).values())))))
     for title, figures in [*parts, (f"LifeSnaps, {len(people)} people", step_figures(people))]:
         print(title)
         for name, flags in figures.items():

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gaitlens.analysis.protocols import analyze
     from gaitlens.analysis.result import Result
     from gaitlens.analysis.settings import Settings, WearCorrection
+    from gaitlens.change.results import compare_results
     from gaitlens.learning.inputs.table import Columns, read_cohort
     from gaitlens.learning.model import Subject
     from gaitlens.learning.model_file import dump_model, load_model
@@ -36,6 +37,7 @@ __all__ = [
     "WearCorrection",
     "__version__",
     "analyze",
+    "compare_results",
     "compare_with_healthy",
     "describe",
     "dump_model",
@@ -50,6 +52,7 @@ _HOMES = {
     "analysis.protocols": ("analyze",),
     "analysis.result": ("Result",),
     "analysis.settings": ("Settings", "WearCorrection"),
+    "change.results": ("compare_results",),
     "learning.inputs.table": ("Columns", "read_cohort"),
     "learning.model": ("Subject",),
     "learning.model_file": ("dump_model", "load_model"),

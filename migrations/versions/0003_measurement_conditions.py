@@ -44,7 +44,8 @@ def _conditions(body: dict, settings: dict, options: dict) -> dict:
         "algorithm_version": body["algorithm_version"],
         "activity_model": body["activity"].get("model", {}).get("id"),
         "placement": options.get("placement"),
-        "device": summary["device"],
+        # After the maker's name, release 1.0.0 kept whatever an ActiGraph's file said, which could name the wearer.
+        "device": "ActiGraph" if (summary["device"] or "").startswith("ActiGraph") else summary["device"],
         "sample_rate_hz": round(summary["nominal_rate_hz"] or summary["sample_rate_hz"]),
         "speed_source": source if "walking_speed_mps" in body["outcomes"] else None,
         "course_m": settings["course_m"],

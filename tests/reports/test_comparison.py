@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import gaitlens
 from benchmarks.comparison import SPEED, Scenario, false_rates, found_rate, result_of
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.result import Bout
@@ -302,3 +303,20 @@ def test_the_default_is_the_last_visit_before_surgery_and_the_latest_after(phase
     visits = [visit(f"2025-0{month}-01", [], phase) for month, phase in enumerate(phases.split(), 1)]
     pair = default_pair(visits[::-1], [date.fromisoformat(day) for day in surgeries])
     assert tuple(map(visits.index, pair)) == expected
+
+
+def test_a_notebook_compares_results_as_the_page_does():
+    before, after = (each.with_conditions(Settings(height_cm=170)) for each in (walks(0.7), walks(1.2)))
+    comparison = gaitlens.compare_results([before], after, diagnosis="Knee OA")
+    assert (comparison.measured.verdict, change_in(comparison).important_change) == ("improved", 0.115)
+    assert change_in(comparison).interval == change_in(compared([before], [after])).interval
+    with pytest.raises(gaitlens.InputError, match="one or more results"):
+        gaitlens.compare_results([], after)
+
+
+@pytest.mark.parametrize(("device", "codes"), [("ActiGraph", []), ("ActiGraph Link", ["device"]), (None, [])])
+def test_another_device_is_stated_but_not_an_export_that_names_only_the_maker(device, codes):
+    results = (
+        replace(week(1), recording=replace(week(1).recording, device=each)) for each in (device, "ActiGraph GT3X")
+    )
+    assert [each.code for each in compared(*([each] for each in results)).mismatches] == codes

@@ -34,6 +34,7 @@ def test_three_sentences_say_what_was_reported_what_was_measured_and_where_that_
     [
         ((), "The patient reports improvement; walking was not compared.", False),
         ((1.0, 1.0), "The patient reports improvement, but walking shows no clear change: the two disagree.", True),
+        ((1.0, 1.1), "The patient reports improvement, but walking shows no clear change.", False),
         ((1.0, 0.5), "The patient reports improvement, but walking is worse: the two disagree.", True),
     ],
 )

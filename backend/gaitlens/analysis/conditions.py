@@ -80,6 +80,11 @@ def _depends_on_rate(outcome: Outcome, *rates_hz: int) -> bool:
     return outcome.domain in ("Predictability", "Stability") and _RATE_SLACK * min(rates_hz) < _ANALYSIS_RATE_HZ
 
 
+def _is_same_device(first: str, second: str) -> bool:
+    """An export may name only the maker."""
+    return all(one == other for one, other in zip(first.split(), second.split(), strict=False))
+
+
 _DEPENDS_ON_HEIGHT = "An estimated speed or length depends on it."
 ASPECTS = (
     Aspect(
@@ -129,7 +134,7 @@ ASPECTS = (
         words={"course": "from the course", "sensor": "estimated from the sensor"}.__getitem__,
         spoils=lambda outcome, *_: outcome.key.endswith(("speed_mps", "length_m")),
     ),
-    Aspect("device", "device", "the devices differ", "Outcomes may shift a little."),
+    Aspect("device", "device", "the devices differ", "Outcomes may shift a little.", alike=_is_same_device),
     Aspect(
         "course", "course_m", "the courses differ", "People walk more slowly on a shorter one.", words="{:g} m".format
     ),

@@ -61,8 +61,14 @@ class Comparison:
         findings = (self.reported, self.measured)
         if {each.way for each in findings} == {"better", "worse"}:
             return True
-        sure = any(each.verdict in ("improved", "worsened") for each in findings)
-        return sure and any(each.verdict in ("within_noise", "changed") and not each.way for each in findings)
+        return any(
+            sure.verdict in ("improved", "worsened")
+            and other.verdict in ("within_noise", "changed")
+            and not other.way
+            # A change that is large enough and points the same way contradicts nothing, even within noise.
+            and not any(each.matters and each.direction == sure.verdict for each in other.telling)
+            for sure, other in (findings, findings[::-1])
+        )
 
     @property
     def spans_surgery(self) -> bool:

@@ -22,23 +22,24 @@ _MCILROY = (
 )
 _MOSTAFAEE = "Mostafaee et al. 2021, physiotherapy for knee osteoarthritis."
 _KOOS_WITHOUT_SURGERY = {"pain": 15, "symptoms": 12.5, "daily_living": 15.5, "sport": 17.5, "quality_of_life": 12.5}
-_WHEN_BACK = "(doi:10.1302/1358-992X.2023.2.042; doi:10.3390/s23125588)"
+_WHEN_BACK = "From speed in daily life (doi:10.1302/1358-992X.2023.2.042; doi:10.3390/s23125588)."
 
 
 @dataclass(frozen=True)
 class UsualRecovery:
     weeks: int
     """Until walking is usually back at its level before surgery."""
-    basis: str
+    words: str
+    source: str
 
 
 def usual_recovery(operation: str) -> UsualRecovery:
     for patterns, weeks, joint in ((_KNEE_REPLACEMENT, 21, "knee"), (_HIP_REPLACEMENT, 13, "hip")):
         if _names(operation, patterns):
-            basis = f"After {joint} replacement, daily walking speed is back at its earlier level in about week {weeks}"
-            return UsualRecovery(weeks, f"{basis} {_WHEN_BACK}.")
-    basis = "No recovery time is known for this operation. Twelve weeks are assumed, about as after hip replacement."
-    return UsualRecovery(12, basis)
+            words = f"After {joint} replacement it is back at its earlier level in about {weeks} weeks."
+            return UsualRecovery(weeks, words, _WHEN_BACK)
+    words = "No recovery time is known for this operation, so 12 weeks are assumed."
+    return UsualRecovery(12, words, "Assumed to be about as after hip replacement.")
 
 
 def important_change_for(

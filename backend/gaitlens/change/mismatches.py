@@ -58,7 +58,7 @@ def _in_conditions(
         activity_model=current_activity_model or after[-1].conditions.activity_model,
     )
     for aspect, keys in withheld.items():
-        earlier, later = (aspect.text(each.conditions for each in visit) for visit in (before, after))
+        earlier, later = (_stated(aspect, visit) for visit in (before, after))
         message = f"{aspect.headline} ({earlier} before, {later} after). {aspect.effect}"
         outdated = (
             each.id
@@ -66,6 +66,13 @@ def _in_conditions(
             if any(unlike.aspect is aspect for unlike in differences(each.conditions, if_recomputed))
         )
         yield _mismatch(aspect.code, protocol, message, keys, f"{aspect.headline.capitalize()}.", tuple(outdated))
+
+
+def _stated(aspect: Aspect, visit: Recordings) -> str:
+    if aspect.code != "activity_model":
+        return aspect.text(each.conditions for each in visit)
+    models = filter(None, (each.result["activity"].get("model") for each in visit))
+    return " and ".join(dict.fromkeys(f"“{model['name']}”" for model in models)) or "not stated"
 
 
 def _in_wear(before: Recordings, after: Recordings) -> Iterator[Mismatch]:

@@ -68,10 +68,12 @@ def error_of_change(
     scale = (level / noise.level) ** noise.growth if noise.growth else 1.0
     spreads = [_spread(*visit, noise, scale) for visit in zip((before, after), walks_s, strict=True)]
     shares = [1 / len(repeats) + noise.between_share**2 for repeats in (before, after)]
-    squares, freedom = (math.fsum(each) for each in zip(*spreads, strict=True))
-    ways = [[(squares / freedom * sum(shares), freedom)] if freedom else []]
-    if all(own_freedom for _, own_freedom in spreads):
-        ways.append([(own / each * share, each) for (own, each), share in zip(spreads, shares, strict=True)])
+    squares, weight = (math.fsum(each) for each in zip(*spreads, strict=True))
+    # The usual spread is known from all the people retested, however little it weighs against a patient's own.
+    known = max(noise.people / 2 - _USUAL_SPREAD_WEIGHT, 0) if noise.repeat_sd is not None else 0
+    ways = [[(squares / weight * sum(shares), weight + 2 * known)] if weight else []]
+    if all(own_weight for _, own_weight in spreads):
+        ways.append([(own / each * share, each + known) for (own, each), share in zip(spreads, shares, strict=True)])
     between = [(2 * (scale * noise.between_sd) ** 2, float(noise.people))] if noise.between_sd else []
     estimates = [_combined([*parts, *between]) for parts in ways if squares or between]
     return StandardError(estimates) if estimates else None
@@ -95,7 +97,7 @@ def sum_of_squares(values: Sequence[float]) -> float:
 
 
 def _spread(repeats: Sequence[float], walk_s: float | None, noise: VisitNoise, scale: float) -> tuple[float, float]:
-    """A sum of squares, and its degrees of freedom."""
+    """A sum of squares, and what it is divided by to give a variance."""
     if noise.repeat_sd is None:
         return sum_of_squares(repeats), len(repeats) - 1
     usual = (scale * noise.repeat_sd) ** 2

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, quantiles
+from statistics import fmean, median, quantiles
 
 from gaitlens.change.importance import with_importance
 from gaitlens.change.measures import Change, Measure
@@ -58,14 +58,18 @@ class Course:
     def values(self, measure: Measure) -> list[tuple[Observation, float]]:
         return [(each, fmean(each.values[measure.name])) for each in self.observations if measure.name in each.values]
 
-    def value_in(self, period: Period, measure: Measure) -> float | None:
-        """Of the visit nearest to the period's usual day, so that nobody counts twice."""
+    def measured_in(self, period: Period, measure: Measure) -> tuple[int, float] | None:
+        """The day and value of the visit nearest to the period's usual day, so that nobody counts twice."""
         inside = [
-            (abs(each.day - period.usual_day), value)
+            (each.day, value)
             for each, value in self.values(measure)
             if period.first_day <= each.day <= period.last_day and each.follows_surgery == (period is not BEFORE)
         ]
-        return min(inside, key=lambda each: each[0])[1] if inside else None
+        return min(inside, key=lambda each: abs(each[0] - period.usual_day), default=None)
+
+    def value_in(self, period: Period, measure: Measure) -> float | None:
+        found = self.measured_in(period, measure)
+        return found[1] if found else None
 
     def change_by(self, period: Period, measure: Measure) -> Change | None:
         before, after = self.value_in(BEFORE, measure), self.value_in(period, measure)
@@ -87,6 +91,7 @@ class Stage:
     """The group in one period. What rests on too few patients is None."""
 
     period: Period
+    median_day: float
     values: dict[int, float]
     """By patient id."""
     quartiles: tuple[float, float, float] | None
@@ -101,17 +106,20 @@ class Stage:
 
 
 def stages(courses: Sequence[Course], measure: Measure) -> list[Stage]:
-    """Before surgery, and each follow-up that anyone has reached."""
+    """Before surgery, and each follow-up that anyone has reached, but for those that the clinic skips."""
     found = [_stage(courses, measure, period) for period in (BEFORE, *FOLLOW_UPS)]
-    return [stage for stage in found if stage.values or stage.lacking]
+    last = max((stage.period.usual_day for stage in found if stage.values), default=0)
+    return [each for each in found if each.values or (each.lacking and not 0 < each.period.usual_day < last)]
 
 
 def _stage(courses: Sequence[Course], measure: Measure, period: Period) -> Stage:
-    values = {each.patient_id: value for each in courses if (value := each.value_in(period, measure)) is not None}
+    measured = {each.patient_id: found for each in courses if (found := each.measured_in(period, measure))}
+    values = {patient_id: value for patient_id, (_, value) in measured.items()}
     changes = [change for each in courses if (change := each.change_by(period, measure))]
     judged = [each for each in changes if each.matters is not None]
     return Stage(
         period=period,
+        median_day=median([day for day, _ in measured.values()] or [period.usual_day]),
         values=values,
         quartiles=_quartiles(list(values.values())),
         changes=changes,
@@ -153,8 +161,8 @@ def association(courses: Sequence[Course], first: Measure, second: Measure) -> A
 def _quartiles(values: Sequence[float]) -> tuple[float, float, float] | None:
     if len(values) < FEWEST_PATIENTS:
         return None
-    low, median, high = quantiles(values, method="inclusive")
-    return low, median, high
+    low, middle, high = quantiles(values, method="inclusive")
+    return low, middle, high
 
 
 def _share(flags: Sequence[bool]) -> Share | None:

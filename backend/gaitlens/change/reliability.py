@@ -12,6 +12,7 @@ Retests = Sequence[tuple[float, float]]
 LEAST_ICC = 0.7
 _SEMS_IN_DETECTABLE = 1.96 * math.sqrt(2)
 _GROWTHS = (0.0, 0.5, 1.0)
+_CHI_SQUARED_95 = 3.84
 _MOST_WITHIN = 0.9
 """A visit always shifts a little as a whole, even where few retests cannot show it."""
 
@@ -89,10 +90,11 @@ def repeats_well(noise: VisitNoise) -> bool:
 
 
 def _likeliest_growth(levels: Sequence[float], squares: Sequence[float]) -> float:
-    """Whether the noise is the same for all, or grows with the value or its root, by the normal likelihood."""
+    """The noise is the same for all, unless a likelihood ratio test shows it to grow with the value or its root."""
 
-    def misfit(growth: float) -> float:
+    def deviance(growth: float) -> float:
         scaled = fmean(square / level ** (2 * growth) for square, level in zip(squares, levels, strict=True))
-        return math.log(scaled) + 2 * growth * fmean(map(math.log, levels))
+        fit = len(levels) * (math.log(scaled) + 2 * growth * fmean(map(math.log, levels)))
+        return fit + _CHI_SQUARED_95 * (growth > 0)
 
-    return min(_GROWTHS, key=misfit)
+    return min(_GROWTHS, key=deviance)

@@ -40,7 +40,7 @@ def fill_first(clinic: Clinic, say: Callable[[str], None]) -> None:
     say("Simulating patients, analysing their walks and training a model")
     if not _is_done(clinic, "patients"):
         with _step(clinic, "patients") as db:
-            for story in [*stories.cohort(), *stories.featured()]:
+            for story in [*stories.cohort(), *stories.knee_replacements(), *stories.featured()]:
                 _add_story(db, story)
     with ThreadPoolExecutor(1) as pool:
         trained = pool.submit(_add_models, clinic, models.sensitization_models)
@@ -51,7 +51,7 @@ def fill_first(clinic: Clinic, say: Callable[[str], None]) -> None:
 
 def fill_rest(clinic: Clinic) -> None:
     """While the server runs. Its workers analyse each file as it comes, so a visitor's upload finds a short queue."""
-    for story in [*reversed(stories.featured()), *stories.cohort()]:
+    for story in [*reversed(stories.featured()), *stories.knee_replacements(), *stories.cohort()]:
         _add_recordings(clinic, story)
     if not _is_done(clinic, "study"):
         with _step(clinic, "study") as db:

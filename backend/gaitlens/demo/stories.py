@@ -1,6 +1,7 @@
-"""The demo's patients: four to look at, and a cohort behind them."""
+"""The demo's patients: four to look at, and two cohorts behind them."""
 
 from dataclasses import dataclass, field, replace
+from random import Random
 from typing import Literal
 
 from gaitlens.common import Json, Protocol
@@ -12,6 +13,9 @@ FIRST_CODE = "DEMO-01"
 LOW_CSI = "Low CSI"
 SURGERY_DAYS_AGO = 170
 _BACK_PAIN_PATIENTS, _HEALTHY_CONTROLS = 32, 10
+_KNEE_REPLACEMENTS = 11
+_KOOS_OFFSETS = (0, 6, 5, -24, -16)
+"""Of each subscale from that of pain."""
 _USUAL_CSI_CUTOFF = 40
 _SHORTEST_VALID_DAY_H = 10.1
 
@@ -61,6 +65,38 @@ def cohort() -> list[Story]:
             answers=_totals(**scores),
         )
         stories.append(Story(record={"code": f"SIM-{number:02}"} | about, appointments=(visit,)))
+    return stories
+
+
+def knee_replacements() -> list[Story]:
+    """For the Recovery tab: slower at six weeks, and mostly faster at five months. One never came back."""
+    stories = []
+    for number in range(1, _KNEE_REPLACEMENTS + 1):
+        person, random = draw_person("knee", 500 + number), Random(number)
+        gain, pain = random.gauss(0.14, 0.12), random.gauss(42, 8)
+        # Days from surgery, and the change in speed and in the KOOS.
+        course = [(-14, 0, 0), (42, gain / 2 - 0.2, 8), (150, gain, 12 + 110 * gain)]
+        appointments = []
+        for day, faster_mps, better in course[: 1 if number == 1 else None]:
+            walker = replace(
+                person.walker, speed_mps=person.walker.speed_mps - 0.15 + faster_mps + random.gauss(0, 0.04)
+            )
+            scores = (min(max(round(pain + offset + better + random.gauss(0, 6)), 0), 100) for offset in _KOOS_OFFSETS)
+            appointments.append(
+                Appointment(
+                    days_ago=SURGERY_DAYS_AGO - day + random.randint(-9, 9),
+                    phase="pre-op" if day < 0 else "post-op",
+                    person=replace(person, walker=walker, seed=person.seed * 1000 + day),
+                    protocols=("walk-test",),
+                    answers=_joint_scores("koos", walker.affected_side, *scores),
+                )
+            )
+        record = {
+            "code": f"KNEE-{number:02}",
+            "diagnosis": "Knee osteoarthritis",
+            "affected_side": walker.affected_side,
+        }
+        stories.append(Story(record=record, surgery="Knee replacement", appointments=tuple(appointments)))
     return stories
 
 

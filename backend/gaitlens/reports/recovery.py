@@ -17,7 +17,7 @@ from gaitlens.change.recovery import (
 )
 from gaitlens.clinic.cohorts.recovery import Recovery
 from gaitlens.common import Json
-from gaitlens.reports.wording import counted, within_sentence
+from gaitlens.reports.wording import counted, span_text, within_sentence
 
 _SETTLED_FROM_DAY = FOLLOW_UPS[2].first_day
 _FEW_PATIENTS = 20
@@ -74,6 +74,7 @@ def recovery_json(recovery: Recovery) -> Json:
         "periods": [
             {
                 **asdict(stage.period),
+                "median_day": stage.median_day,
                 "measured": len(stage.values),
                 "lacking": stage.lacking,
                 "quartiles": stage.quartiles,
@@ -102,7 +103,7 @@ def _answer(found: Sequence[Stage], measure: Measure) -> str:
     stage = max(reversed(enough), key=lambda each: (each.period.first_day >= _SETTLED_FROM_DAY, len(each.changes)))
     assert stage.change_quartiles
     amount = f"{measure.number(stage.change_quartiles[1], signed=True)} {measure.spoken_unit}".rstrip()
-    words = f"{stage.period.label} after surgery, the median change in {name} was {amount}"
+    words = f"About {span_text(round(stage.median_day))} after surgery, the median change in {name} was {amount}"
     if share := stage.improved:
         words += f", and {share.count} of {share.of} patients had improved by enough to matter."
     else:
@@ -115,7 +116,9 @@ def _follow_up(courses: Sequence[Course], measure: Measure) -> str:
     lacking = sum(all(each.value_in(period, measure) is None for period in FOLLOW_UPS) for each in due)
     without_baseline = sum(each.value_in(BEFORE, measure) is None for each in courses)
     how_many = f"{lacking or 'none'} {'lacks' if lacking < 2 else 'lack'}"
-    sentences = [f"Of {counted(len(due), 'patient')} operated on nine weeks ago or more, {how_many} a follow-up of it."]
+    sentences = [
+        f"Of {counted(len(due), 'patient')} operated on nine weeks ago or more, {how_many} a follow-up measurement."
+    ]
     sentences = sentences if due else ["Nobody has been followed for nine weeks yet."]
     sentences += ["Those who come back may differ from those who do not."] if lacking else []
     sentences += [f"Not measured before surgery: {without_baseline} of {len(courses)}."] if without_baseline else []
@@ -128,7 +131,7 @@ def _among_them(course: Course, found: Sequence[Stage], measure: Measure) -> str
         return "This patient has no value of it to show."
     own = stage.values[course.patient_id]
     others = [value for patient_id, value in stage.values.items() if patient_id != course.patient_id]
-    when = BEFORE.label if stage.period is BEFORE else f"At {stage.period.label}"
+    when = BEFORE.label if stage.period is BEFORE else f"At the follow-up around {stage.period.label}"
     opening = f"{when}, this patient had {measure.text(own)}"
     if len(others) < FEWEST_PATIENTS:
         return f"{opening}. Too few others were measured then to rank it."

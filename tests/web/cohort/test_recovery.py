@@ -60,7 +60,7 @@ def test_recovery_is_that_of_the_patients_who_came_back_and_says_who_did_not(cli
     for words in (
         "the median change in walking speed was +0.16 m/s, and 7 of 11 patients had improved by enough to matter",
         "Of 13 patients operated on nine weeks ago or more, 2 lack a follow-up",
-        "At 3 months, this patient had 1.16 m/s: better than 9 of the 10 others",
+        "around 3 months, this patient had 1.16 m/s: better than 9 of the 10 others",
         "tended to improve more in disability (ODI)",
     ):
         assert words in page

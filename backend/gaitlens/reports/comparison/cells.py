@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
+from gaitlens.change.compare import Comparison
 from gaitlens.change.measures import Change, Measure
 from gaitlens.change.records import VisitRecord
 from gaitlens.reference.sentences import range_text
@@ -86,10 +87,12 @@ def other_sections(changes: Sequence[Change]) -> dict[str, list[Change]]:
     return sections
 
 
-def grounds(changes: Sequence[Change]) -> list[tuple[str, str]]:
+def grounds(comparison: Comparison) -> list[tuple[str, str]]:
     """Where the thresholds and the spreads of the main outcomes and of the scores came from."""
     stated: dict[tuple[str, str], None] = {}
-    for change in changes:
+    if early := comparison.too_early:
+        stated["Usual recovery", f"{early.usual.weeks} weeks. {early.usual.source}"] = None
+    for change in comparison.changes:
         measure = change.measure
         if change.amount is None or (measure.protocol and not measure.headline):
             continue

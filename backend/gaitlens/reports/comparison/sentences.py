@@ -96,6 +96,10 @@ def _answer(comparison: Comparison) -> str:
         words = f"{report}, but {walking}: the two disagree"
     elif measured.verdict in ("not_compared", "noise_unknown"):
         words = f"{report}; {walking}"
+    elif reported.way and not measured.way:
+        words = f"{report}, but {walking}"
+    elif measured.verdict == reported.verdict == "within_noise" and not (measured.way or reported.way):
+        words = "neither walking nor the scores show a clear change"
     else:
         words = f"{walking}, and {report}"
     if (early := comparison.too_early) and measured.way != "better":
@@ -143,7 +147,7 @@ def _clause(change: Change, earlier: Sequence[Change]) -> str:
 
 
 def _too_early(usual: UsualRecovery) -> str:
-    return f"Walking is usually worse for weeks after surgery. {usual.basis} Measure again after week {usual.weeks}."
+    return f"Walking is usually worse for weeks after surgery. {usual.words} Measure again after that."
 
 
 def _would_settle(comparison: Comparison) -> str | None:

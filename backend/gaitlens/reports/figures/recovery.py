@@ -13,7 +13,7 @@ _BEFORE_WEEK = -3
 
 def recovery_figure(stages: Sequence[Stage], courses: Sequence[Course], own: Course | None, measure: Measure) -> Json:
     known = [
-        (_BEFORE_WEEK if each.period is BEFORE else each.period.usual_day / 7, each.quartiles)
+        (_BEFORE_WEEK if each.period is BEFORE else each.median_day / 7, each.quartiles)
         for each in stages
         if each.quartiles
     ]

@@ -22,6 +22,8 @@ from gaitlens.reports.statements import IMPORTANCE_METHOD, NOISE_METHOD, OTHERS_
 from gaitlens.reports.trends import Trend
 
 _IN_A_ROW = 3
+_FEW_ROWS = 6
+"""A table of so few leaves room for a second row of strides."""
 _PAIRED_PX = 470
 _COLUMNS = (
     ("", 33, "left"),
@@ -38,11 +40,11 @@ def comparison_pdf(comparison: Comparison, trends: Mapping[str, Trend] | None = 
     """`trends` are the patient's, over all visits."""
     visits = (comparison.before, comparison.after)
     dates = [("Before", visit_text(comparison.before)), ("After", visit_text(comparison.after))]
-    ground_rules = [("Noise", NOISE_METHOD), ("Importance", IMPORTANCE_METHOD), *grounds(comparison.changes)]
+    ground_rules = [("Noise", NOISE_METHOD), ("Importance", IMPORTANCE_METHOD), *grounds(comparison)]
     fingerprints, strides = fingerprint_figures(visits), stride_figures(visits)
     # A long recording's fingerprint cannot be read at half the page's width.
     paired = len(fingerprints) == 2 and all(figure["layout"]["height"] <= _PAIRED_PX for _, figure in fingerprints)
-    first_strides = [] if paired else strides[:_IN_A_ROW]
+    first_strides = [] if paired else strides[: _IN_A_ROW * (2 if len(comparison.leading) <= _FEW_ROWS else 1)]
     changes = changes_figure(comparison.leading)
     body = [
         *_answer(comparison),
@@ -91,6 +93,7 @@ def _course(comparison: Comparison, trends: Mapping[str, Trend]) -> Json:
     ]
     marks = {
         "A dashed line is a surgery.": surgeries,
+        "The band is the range of healthy people.": any(point.usual for each in shown for point in each.points),
         "An open point is less certain.": any(point.doubtful for each in shown for point in each.points),
         "A grey point was measured differently.": any(each.why_not_comparable for each in shown),
     }

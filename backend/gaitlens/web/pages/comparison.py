@@ -62,6 +62,6 @@ def _shown(comparison: Comparison) -> Json:
         "strides": visits.stride_figures(pair),
         "strides_note": visits.STRIDES_NOTE,
         "estimates": visits.estimate_sections(comparison.estimates, comparison.after),
-        "grounds": grounds(comparison.changes),
+        "grounds": grounds(comparison),
         "statements": statements,
     }
