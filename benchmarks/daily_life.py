@@ -33,6 +33,7 @@ RUNS: tuple[tuple[str, Protocol], ...] = (
     ("lumbar-rehab", "daily-life"),
     ("lumbar-rehab", "walk-test"),
     ("lumbar-walkway", "walk-test"),
+    ("lumbar-corridor", "walk-test"),
 )
 _REHAB_WALK_S = 120
 _SPEED_BANDS_MPS = ((0, 0.2), (0.2, 0.4), (0.4, 0.8), (0.8, 3))
@@ -71,11 +72,8 @@ def refitter(examples: list[Example], group_of: Group) -> Callable[[str, str], J
 
 def figures(set_name: str, protocol: Protocol, cases: list[Json], results: list[Json]) -> Iterator[tuple[str, float]]:
     scorer = load_scorer(SHARED)
-    scores = (
-        scorer.placement(cases, results)
-        if "speeds" in cases[0] and "walking_s" not in cases[0]
-        else scorer.judge(cases, results)
-    )
+    judge = scorer.judge if {"walking_s", "worn_s"} & set(cases[0]) else scorer.placement
+    scores = judge(cases, results)
     yield from ((name, value) for name, value in scores.items() if name.endswith(_SCORED))
     pairs = list(zip(cases, results, strict=True))
     if "worn_at" in cases[0]:

@@ -11,7 +11,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gaitlens.sensors.recording import Block
+from gaitlens.kernels import kernel
+from gaitlens.sensors.recording import Block, Samples
 from gaitlens.sensors.stillness import Postures
 
 GOOD_ENOUGH_MG = 10.0
@@ -27,6 +28,7 @@ _POSITION_ERROR_G, _INDEPENDENT_POSITIONS = 0.004, 20
 """Neighbouring positions share the errors of temperature and crooked axes, so many say no more than this number."""
 _WELL_KNOWN_GAIN = 0.005
 _EXPLAINED_SHARE = 0.3
+_AS_GOOD_MG = 5.0
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,19 @@ class Correction:
     offset_g: NDArray[np.float32]
 
     def apply(self, block: Block) -> Block:
-        return block if block.acc_g is None else replace(block, acc_g=block.acc_g * self.gain + self.offset_g)
+        if block.acc_g is None:
+            return block
+        corrected = np.empty(block.acc_g.shape, np.float32)
+        _scale_and_shift(np.ascontiguousarray(block.acc_g).reshape(-1), self.gain, self.offset_g, corrected.reshape(-1))
+        return replace(block, acc_g=corrected)
+
+
+@kernel
+def _scale_and_shift(flat: Samples, gain: Samples, offset_g: Samples, corrected: Samples) -> None:
+    """NumPy broadcasts over three columns several times more slowly."""
+    for i in range(len(flat) // 3):
+        for axis in range(3):
+            corrected[3 * i + axis] = flat[3 * i + axis] * gain[axis] + offset_g[axis]
 
 
 @dataclass(frozen=True)
@@ -55,7 +69,8 @@ class GravityCheck:
         return float(np.sqrt(direction**2 @ self.gain_errors @ direction**2))
 
 
-def check_against_gravity(postures: Postures) -> GravityCheck:
+def check_against_gravity(postures: Postures, applied: Correction | None = None) -> GravityCheck:
+    """`postures` are as recorded. A correction that is `applied` already is kept if it is all but as good."""
     positions = _resting_positions(postures)
     if not len(positions):
         return GravityCheck("The sensor never rested, so it could not be checked against gravity.")
@@ -73,6 +88,9 @@ def check_against_gravity(postures: Postures) -> GravityCheck:
     if gain_errors.diagonal().max() > _WELL_KNOWN_GAIN**2:
         note = f"Gains and offsets were corrected as far as {len(positions)} resting positions show them."
     correction = Correction(gain.astype(np.float32), offset_g.astype(np.float32))
+    if applied and (applied_mg := _error_mg(positions * applied.gain + applied.offset_g)) <= after_mg + _AS_GOOD_MG:
+        correction, after_mg = applied, applied_mg
+        gain_errors += np.outer(applied.gain - gain, applied.gain - gain)
     return GravityCheck(note, before_mg, after_mg, correction, gain_errors + (after_mg / 1000) ** 2)
 
 

@@ -6,6 +6,7 @@ import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 
 from benchmarks.reference_sets import load_scorer, run_set
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
+from gaitlens.analysis.daily_life import checked_scan
 from gaitlens.analysis.daily_life.days import WINDOW_KEYS
 from gaitlens.analysis.daily_life.outcomes import AMOUNT_KEYS
 from gaitlens.analysis.protocols import analyze
@@ -21,7 +23,7 @@ from gaitlens.analysis.settings import Settings, WearCorrection
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import Block
 from gaitlens.simulation.daily_life import Habits, simulate_daily_life
-from gaitlens.simulation.trunk import Walker, random_mounting
+from gaitlens.simulation.trunk import Walker, random_mounting, write_sensor_csv
 from tests.analysis.daily_life.life import ON_TABLE, Arrays, analyzed, codes, spans, still, walk, walked_s
 from tests.sensors.reading.writers import actilife_csv
 from tests.shared_data import shared_path
@@ -138,6 +140,19 @@ def test_a_miscalibrated_sensor_is_corrected_before_the_analysis():
         assert off.outcomes[key] == pytest.approx(good.outcomes[key], rel=0.003)
 
 
+@pytest.mark.parametrize(("turned_at_s", "passes"), [(100.0, 1), (30.0 * HOUR, 2)])
+def test_a_second_pass_is_made_only_if_the_first_day_did_not_show_the_calibration(turned_at_s, passes, monkeypatch):
+    rests = np.vstack([still(20, random_mounting(seed)[0]) for seed in range(30)])
+    runs = {0.0: np.vstack([still(20), walk(30)]), turned_at_s: rests, 50.0 * HOUR: walk(30)}
+    scans = mock.Mock(wraps=checked_scan.scan_recording)
+    monkeypatch.setattr(checked_scan, "scan_recording", scans)
+    off = analyzed(Arrays({start_s: acc_g * 1.06 for start_s, acc_g in runs.items()}))
+    assert scans.call_count == passes
+    assert off.outcomes["walking_speed_mps"] == pytest.approx(
+        analyzed([walk(30)]).outcomes["walking_speed_mps"], rel=0.01
+    )
+
+
 def test_an_error_that_cannot_be_calibrated_is_shown():
     off = analyzed([still(60) * 1.09, walk(30) * 1.09])
     assert not off.trust.calibration.applied and "calibration_error" in codes(off)
@@ -156,6 +171,14 @@ def test_a_stuck_axis_is_a_fault_through_walking_and_rest_whatever_a_correction_
     assert (faulty.trust.faults_s, faulty.trust.wear_s) == ([(30, 120)], [(0, 30), (120, 150)])
     assert spans(faulty) == pytest.approx(np.array([[0, 30], [120, 150]]), abs=1.2)
     assert "sensor_fault" in codes(faulty) and faulty.trust.calibration.error_before_mg is None
+
+
+def test_a_stuck_axis_in_a_walk_test_is_left_out_too(tmp_path):
+    acc_g = walk(50)
+    acc_g[2000:3000, 2] = 0.1
+    tested = analyze("walk-test", write_sensor_csv(tmp_path / "a.csv", 100, acc_g), Settings(height_cm=172))
+    assert "sensor_fault" in codes(tested) and "walking_speed_mps" in tested.outcomes
+    assert not any(event.used and 20 < event.time_s < 30 for event in tested.events.heel_strikes)
 
 
 def test_an_axis_at_its_limit_on_a_table_is_a_fault_but_a_coarse_sensor_at_rest_is_not():

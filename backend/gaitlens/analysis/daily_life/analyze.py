@@ -8,10 +8,10 @@ from typing import get_args
 from gaitlens.analysis.daily_life import trust
 from gaitlens.analysis.daily_life.activity import analyze_activity
 from gaitlens.analysis.daily_life.amounts import Amounts
+from gaitlens.analysis.daily_life.checked_scan import scan_and_check
 from gaitlens.analysis.daily_life.days import list_days
 from gaitlens.analysis.daily_life.outcomes import recording_outcomes
 from gaitlens.analysis.daily_life.placement import TRUNK_KEYS, Placement
-from gaitlens.analysis.daily_life.scan import scan_recording
 from gaitlens.analysis.daily_life.typical_day import TypicalDay
 from gaitlens.analysis.daily_life.walking import (
     WalkingBouts,
@@ -29,16 +29,12 @@ from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.gait.trunk.mounting import find_mountings
 from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.problems import InputError
-from gaitlens.sensors.calibration import check_against_gravity
 from gaitlens.sensors.clock import find_zone, read_clock
-from gaitlens.sensors.faults import fault_notices, find_faults
+from gaitlens.sensors.faults import fault_notices
 from gaitlens.sensors.open import open_recording
 from gaitlens.sensors.recording import Block, Recording
 from gaitlens.sensors.spans import total_s, union, within, without
 from gaitlens.sensors.wear import correct_wear, find_wear
-
-_FIRST_PASS = 0.85
-"""Of the progress bar. The rest is a second pass, which only a sensor that needs calibrating or has a fault gets."""
 
 
 def analyze_daily_life(
@@ -59,20 +55,12 @@ def analyze_recording(
     not_worn_s = _marked_not_worn(corrections)
     pendulum_m = pendulum_length_m(settings.height_cm, settings.sensor_height_cm)
 
-    scan = scan_recording(recording, pendulum_m, not_worn_s, None, _part(progress, 0, _FIRST_PASS), on_block)
-    faults_s = find_faults(scan.postures)
-    gravity = check_against_gravity(scan.postures.outside(faults_s))
-    if gravity.correction or faults_s:
-        del scan
-        not_worn_s = union([*not_worn_s, *faults_s])
-        scan = scan_recording(
-            recording, pendulum_m, not_worn_s, gravity.correction, _part(progress, _FIRST_PASS, 0.99), None
-        )
-    summary = recording.summary()
+    checked = scan_and_check(recording, pendulum_m, not_worn_s, progress, on_block)
+    scan, gravity, summary = checked.scan, checked.gravity, recording.summary()
     clock = read_clock(summary, worn_in, set_in)
 
     found = WalkingBouts.gather(scan.measures)
-    faults_s = within(faults_s, [(0.0, summary.duration_s)])
+    faults_s = within(checked.faults_s, [(0.0, summary.duration_s)])
     lost_s = union([*summary.gaps_s, *faults_s])
     wear_s = find_wear(scan.postures, recording.temperatures(), summary, found.spans_s)
     wear_s = correct_wear(wear_s, corrections, lost_s, summary.duration_s)
@@ -82,7 +70,7 @@ def analyze_recording(
     placement = Placement(*walking.share_on_limb(), confirmed=settings.placement_confirmed)
     if not placement.confirmed:
         walking = walking.measured_on_trunk(nowhere=placement.misplaced)
-    bouts = list_bouts(walking.bouts, not_worn_s)
+    bouts = list_bouts(walking.bouts, union([*not_worn_s, *faults_s]))
     exercise = [] if placement.misplaced else list_exercise(scan.measures, wear_s)
 
     amounts = Amounts.gather(bouts, walking.heel_strikes_s, exercise)
@@ -155,7 +143,3 @@ def _marked_not_worn(corrections: list[tuple[Span, bool]]) -> list[Span]:
 
 def _without_trunk_outcomes(outcomes: dict[str, float]) -> dict[str, float]:
     return {key: value for key, value in outcomes.items() if key not in TRUNK_KEYS}
-
-
-def _part(progress: Progress, start: float, end: float) -> Progress:
-    return lambda share: progress(start + share * (end - start))

@@ -25,6 +25,7 @@ _MOST_THREADS = 16
 @dataclass(frozen=True)
 class Scan:
     postures: Postures
+    """As recorded, without any correction."""
     measures: list[Measures]
     meter: ActivityMeter
 
@@ -46,14 +47,14 @@ def scan_recording(
     with ThreadPoolExecutor(threads) as pool, closing(_read_ahead(recording, progress)) as blocks:
         for stored in blocks:
             block = correction.apply(stored) if correction else stored
-            if block.acc_g is None:
+            if block.acc_g is None or stored.acc_g is None:
                 raise InputError(
                     "no_acceleration", "The file holds insole pressures and no acceleration. Choose insoles."
                 )
             if on_block:
                 on_block(stored)
             meter.feed(block)
-            seconds = sum_seconds(block.acc_g, block.start_s, block.rate_hz)
+            seconds = sum_seconds(stored.acc_g, block.start_s, block.rate_hz)
             log.add(seconds)
             for stretch in cutter.feed(block.acc_g, block.start_s, block.rate_hz, seconds):
                 batch.append(stretch)

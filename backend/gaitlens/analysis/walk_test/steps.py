@@ -27,6 +27,9 @@ from gaitlens.gait.trunk.step_length import pendulum_length_m
 from gaitlens.gait.trunk.turn_speed import TurnScale, measure_turn_scales
 from gaitlens.gait.trunk.walks import SteppedWalk, find_walks
 from gaitlens.gait.trunk.wearing import Wearing
+from gaitlens.sensors.faults import fault_notices, find_faults
+from gaitlens.sensors.spans import within
+from gaitlens.sensors.stillness import PostureLog, sum_seconds
 
 _FEWEST_DOUBTFUL_STEPS = 14
 _STRAIGHT_G, _STRAIGHT_SAMPLES = 0.00025, 15
@@ -62,7 +65,19 @@ class SteppedTest:
 
 
 def step_through(path: Path, settings: Settings) -> SteppedTest:
-    return step_through_test(load_clinic_test(path, settings.read), settings)
+    return step_through_test(_without_faults(load_clinic_test(path, settings.read)), settings)
+
+
+def _without_faults(test: ClinicTest) -> ClinicTest:
+    """Samples taken while an axis was stuck count as not measured."""
+    log = PostureLog()
+    log.add(sum_seconds(require_acceleration(test).astype(np.float32), 0.0, RATE_HZ))
+    faults_s = within(find_faults(log.postures()), [(0.0, test.duration_s)])
+    measured = test.measured.copy()
+    for start_s, end_s in faults_s:
+        measured[round(start_s * RATE_HZ) : round(end_s * RATE_HZ)] = False
+    warnings = [*test.summary.warnings, *fault_notices(faults_s, test.duration_s)]
+    return replace(test, measured=measured, summary=replace(test.summary, warnings=warnings))
 
 
 def step_through_test(test: ClinicTest, settings: Settings) -> SteppedTest:

@@ -4,7 +4,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gaitlens.common import GRAVITY_MPS2
 from gaitlens.gait.strides import Mask, runs
 from gaitlens.gait.trunk.classifiers import CLASSIFIERS
 from gaitlens.gait.trunk.filters import RATE_HZ
@@ -36,8 +35,10 @@ def find_seated_exercise(bands: Bands, first: int, last: int) -> list[Spell]:
     if last - first < _FEWEST_SEATED_SECTIONS * SECTION_S * RATE_HZ:
         return []
     sections = describe_sections(bands[first:last])[0]
-    edges = first + np.arange(len(sections.cycle_s) + 1) * (last - first) // len(sections.cycle_s)
     rowing = _is_rowing(sections)
+    if not rowing.any() and np.count_nonzero(sections.rhythmic & (sections.rise_m < _HIGHEST_SADDLE_RISE_M)) < 2:
+        return []
+    edges = first + np.arange(len(sections.cycle_s) + 1) * (last - first) // len(sections.cycle_s)
     kinds: dict[Rhythmic, Mask] = {"cycling": _is_cycling(sections) & ~rowing, "other": rowing}
     return [
         Spell(int(edges[start]), int(edges[end]), kind)
@@ -56,19 +57,18 @@ def _is_cycling(sections: Sections) -> Mask:
 
 def _on_a_road(sections: Sections) -> Mask:
     """A walker's jolts are heel strikes, and keep time. A road's do not. The fitted rides were all indoors."""
-    rise_m = 2 * sections.vertical_beat_g * GRAVITY_MPS2 * (sections.cycle_s / (4 * np.pi)) ** 2
     return (
         (sections.jolt_rms_g > _ROAD_JOLTS_G)
         & (sections.jolts_each_cycle < _JOLTS_WITHOUT_RHYTHM)
         & (sections.cycle_s < _SLOWEST_CRANK_S)
-        & (rise_m < _HIGHEST_SADDLE_RISE_M)
+        & (sections.rise_m < _HIGHEST_SADDLE_RISE_M)
     )
 
 
 def _is_rowing(sections: Sections) -> Mask:
     """The trunk rocks to and fro, and far more than it bounces."""
     far = sections.wander_g > np.maximum(_ROWING_WANDER_G, 2 * sections.vertical_rms_g)
-    return _mean_nearby(np.where(far, sections.rocking, 0), 1) > _ROWING_ROCKING
+    return _mean_nearby(np.where(far, sections.rocking, 0), 1) > _ROWING_ROCKING if far.any() else far
 
 
 def is_running(sections: Sections) -> Mask:

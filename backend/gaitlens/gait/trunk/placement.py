@@ -19,6 +19,8 @@ FAINTEST_LIMB_RMS_G = 0.08
 """Below it, a limp cannot be told from a limb, and the sensor is taken to be where it should."""
 _LEG_SWING_G, _LEG_SWING_RATIO, _LEG_ALTERNATION = 0.18, 1.55, 0.65
 _ENOUGH_SECTIONS = 6
+_HEAD_START_VOTES = 0.6
+"""For the trunk, where the sensor was meant to be. One section alone must then be four in five sure of a limb."""
 _ON_TRUNK, _ON_LOWER_LEG = (np.eye(len(PLACES))[PLACES.index(place)] for place in ("trunk", "lower leg"))
 
 
@@ -33,8 +35,8 @@ def vote_on_place(sections: Sections) -> Values:
 
 
 def likeliest_place(votes: Values) -> Place:
-    """The trunk, unless the limbs together have more votes."""
-    return LIMBS[int(votes[1:].argmax())] if votes[1:].sum() > votes[0] else "trunk"
+    """The trunk, unless the limbs together have clearly more votes."""
+    return LIMBS[int(votes[1:].argmax())] if votes[1:].sum() > votes[0] + _HEAD_START_VOTES else "trunk"
 
 
 def place_each_walk(votes: Values) -> list[Place]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gaitlens.common import GRAVITY_MPS2
 from gaitlens.gait.trunk.filters import RATE_HZ, butterworth
 from gaitlens.gait.trunk.rhythm import EVERY, Rhythm, measure_upright_rhythm
 from gaitlens.kernels import kernel
@@ -77,6 +78,11 @@ class Sections(NamedTuple):
     def rhythmic(self) -> NDArray[np.bool_]:
         """Where there is a cycle to speak of."""
         return self.regularity > _LEAST_REGULARITY
+
+    @property
+    def rise_m(self) -> Values:
+        """From trough to peak, with each beat."""
+        return 2 * self.vertical_beat_g * GRAVITY_MPS2 * (self.cycle_s / (4 * np.pi)) ** 2
 
 
 def describe_sections(bands: Bands) -> tuple[Sections, Rhythm]:

@@ -15,6 +15,7 @@ Wearing = Place | Literal["doubtful", "running"]
 _LIMB_SWING_DPS, _TRUNK_SWING_DPS = 40.0, 21.0
 """In public recordings, trunks pitch and roll at 6 to 21°/s and shanks swing at 51 to 148°/s."""
 _CLEAR_ALTERNATION, _LASTING_SECTIONS = 0.35, 2
+_TRUNK_ALTERNATION = 0.65
 _LEAST_SWAY_SHARE = 0.06
 _MOST_LEANING_G = 0.17
 """A posture that wanders by about 10°."""
@@ -25,6 +26,9 @@ def judge_wearing(acc_g: Signal, body_mps2: Signal, body_dps: Signal | None, alt
     """`acc_g` is as recorded; the others are up, right and forwards. `alternation` is as in Rhythm."""
     sections = describe_sections(Bands.split(acc_g))[0]
     place = likeliest_place(vote_on_place(sections))
+    if place == "wrist" and alternation >= _TRUNK_ALTERNATION:
+        # A sharp turn can spoil a whole section of a short test. `alternation` is a median that passes it by.
+        place = "trunk"
     if body_dps is not None:
         swing_dps = np.sqrt(butterworth(body_dps[:, 1:], 2).var(axis=0).sum())
         if swing_dps > _LIMB_SWING_DPS:
