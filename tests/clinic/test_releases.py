@@ -67,6 +67,17 @@ def test_its_pages_and_reports_are_shown_and_its_uploads_analysed_again(reopened
     assert [ok(client.get(f"/api/v1/{recording}"))["status"] for recording in recordings] == ["done"] * 5 + ["failed"]
 
 
+def test_its_clinic_tests_get_a_reference_without_being_analysed_again(client, answers):
+    recordings = [path.partition("?")[0] for path in answers if path.endswith("events=true")]
+    results = {path: ok(client.get(f"/api/v1/{path}"))["result"] for path in recordings}
+    tests = {path: result for path, result in results.items() if result and result["protocol"] != "daily-life"}
+    assert {result["protocol"] for result in tests.values()} == {"walk-test", "shank", "insole"}
+    for path in tests:
+        reference = ok(client.get(f"/api/v1/{path}/reference"))
+        assert reference["unusual"] is not None
+        assert "cadence_spm" in reference["outcomes"]
+
+
 def test_its_model_file_gives_the_same_explanation(release, client, answers):
     path = next(path for path in answers if path.endswith("explanations"))
     file = (release / "simulated.gaitlens-model").read_bytes()

@@ -60,7 +60,7 @@ ASPECTS = (
         ),
     ),
 )
-"""Fixed in advance. An outcome is scored where it was measured and the reference has a range for it."""
+"""An outcome is scored where it was measured and the reference has a range for it."""
 ASPECT_OF = {key: aspect for aspect in ASPECTS for key in aspect.keys}
 
 
