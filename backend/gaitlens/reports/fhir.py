@@ -31,6 +31,7 @@ UCUM = {
     "min/day": "min/d",
     "steps": "{steps}",
     "strides": "{strides}",
+    "walks": "{walks}",
     "steps/min": "{steps}/min",
     "counts/min": "{counts}/min",
     "1/stride": "/{stride}",
