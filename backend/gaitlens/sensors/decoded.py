@@ -36,6 +36,8 @@ class Header:
     """To add to the times to get the device's clock."""
     utc_offset_s: int | None = None
     device: str | None = None
+    subject: str = ""
+    """Whom the device was set up for, as typed. It may be a name, so it is no part of a summary or a result."""
     range_g: float | None = None
     has_gyroscope: bool = False
     acc_sign: AccSign = "standard"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from urllib.parse import parse_qsl
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -34,6 +35,7 @@ _SECTOR = np.dtype(
 )
 _MARK = b"AX\xfc\x01"
 _BYTES = _SECTOR.itemsize
+_ANNOTATION_AT = 64
 _PACKED = 0x30
 _SAMPLES_PER_SECTOR = {_PACKED: 120, 0x32: 80, 0x62: 40, 0x92: 26}
 _RATE_SLACK = 0.15
@@ -48,6 +50,12 @@ def is_cwa(head: bytes) -> bool:
     return bool(re.match(rb"MD\xfc[\x01\x03\xff]", head)) or any(
         head[at : at + 4] == head[at + _BYTES : at + _BYTES + 4] == _MARK for at in range(0, len(head), _BYTES)
     )
+
+
+def _subject_code(header: bytes) -> str:
+    """The header's annotation is a URL's query, padded to its end."""
+    annotation = header[_ANNOTATION_AT:].rstrip(b" \0\xff").decode(errors="replace")
+    return dict(parse_qsl(annotation)).get("_sc", "") if header.startswith(b"MD") else ""
 
 
 class Cwa(Decoder):
@@ -66,6 +74,7 @@ class Cwa(Decoder):
             rate_hz=rate_hz,
             nominal_rate_hz=rate_hz,
             device="Axivity AX6" if has_gyroscope or source.head(5)[4] == 0x64 else "Axivity AX3",
+            subject=_subject_code(source.head(_BYTES)),
             range_g=float(16 >> (self._rate_code >> 6)),
             has_gyroscope=has_gyroscope,
         )

@@ -101,6 +101,7 @@ class Geneactiv(Decoder):
             nominal_rate_hz=self._nominal_hz,
             utc_offset_s=parse_utc_offset(self._fields.get("time zone", "")),
             device="GENEActiv",
+            subject=self._fields.get("subject code", ""),
             range_g=float(limit[1]) if limit else 8.0,
             notices=contradicted_rate(header_hz, self._nominal_hz, "pages"),
         )

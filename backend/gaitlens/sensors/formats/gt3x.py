@@ -64,6 +64,7 @@ class Gt3x(Decoder):
             utc_offset_s=offset_s,
             clock_shift_s=(offset_s or 0) if self._info.stamps_are_utc else 0,
             device=actigraph_name(self._info.text("device type")),
+            subject=self._info.text("subject name"),
             range_g=self._info.number("acceleration max") or _RANGE_G.get(self._scale),
             notices=tuple(notices),
         )

@@ -1,5 +1,6 @@
 """One text table as a recording."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -26,6 +27,7 @@ from gaitlens.sensors.text.units import (
     with_gravity,
 )
 
+_SUBJECT = re.compile(r"\W*(?:subject|patient|participant)[ _]?(?:code|id|name)? ?[:,=\s]\s*([^,]+)$", re.IGNORECASE)
 _LARGEST_VALUE = 1e9
 _REBUILT = Notice(
     "gravity_restored", "Gravity was put back into the acceleration from the sensor's orientation.", "info"
@@ -63,6 +65,7 @@ class TextDecoder(Decoder):
             dated=timing.dated,
             utc_offset_s=timing.utc_offset_s,
             device=maker.device,
+            subject=next((found[1] for found in map(_SUBJECT.match, table.head.preamble) if found), ""),
             range_g=maker.range_g,
             has_gyroscope=bool({"gyr", "dq"} & set(signal.columns) or gyroscope),
             pressure_sensors=(left, right),
