@@ -17,6 +17,7 @@ COMMANDS = {
     "check": "Say whether the database, store, disk and broker work from this machine.",
     "cutoff": "Find the Central Sensitization Inventory score that marks the most affected patients.",
     "demo": "Run the dashboard with simulated patients and models.",
+    "ingest": "File the recordings that a list names, and queue their analysis.",
     "inspect": "Say what a sensor file holds, and what is wrong with it.",
     "restore": "Fill an empty installation from a backup.",
     "serve": "Run the dashboard and its API.",
@@ -40,6 +41,8 @@ def _load(name: str) -> Callable[..., None] | typer.Typer:
             from gaitlens.cli.commands.cutoff import cutoff as command
         case "demo":
             from gaitlens.cli.commands.demo import demo as command
+        case "ingest":
+            from gaitlens.cli.commands.ingest import ingest as command
         case "inspect":
             from gaitlens.cli.commands.inspect import inspect_files as command
         case "restore":

@@ -25,6 +25,8 @@ from gaitlens.version import __version__
 UNFINISHED_SUFFIX = ".unfinished"
 ROWS_AT_ONCE = 200
 _SIGN_IN_TABLES = ("browser_sessions", "one_time_links", "failed_sign_ins")
+_PASSING_TABLES = ("waiting_files",)
+"""What must not outlive its use."""
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,7 @@ def _copy_database(source: Path, target: Path) -> None:
 
 
 def _tables() -> list[sa.Table]:
-    return [table for table in METADATA.sorted_tables if table.name not in _SIGN_IN_TABLES]
+    return [table for table in METADATA.sorted_tables if table.name not in _SIGN_IN_TABLES + _PASSING_TABLES]
 
 
 def _require_empty(connection: sa.Connection) -> None:

@@ -12,6 +12,7 @@ from gaitlens.clinic.database import Base, lock
 from gaitlens.clinic.errors import Unavailable
 from gaitlens.clinic.orm import METADATA
 from gaitlens.clinic.orm.imports import ImportJob
+from gaitlens.clinic.orm.intake import WaitingFile
 from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.queue.service import enqueue
 from gaitlens.clinic.storage import StagedFile
@@ -80,7 +81,7 @@ def discard_unused(clinic: Clinic, keys: Iterable[str]) -> None:
                 clinic.store.delete(key)
 
 
-def _discard_later(db: Session, keys: set[str]) -> None:
+def discard_later(db: Session, keys: set[str]) -> None:
     enqueue(db, DISCARD_FILES, {"keys": sorted(keys)}, lane="quick")
 
 
@@ -104,14 +105,20 @@ def delete_with_files(db: Session, owner: type[Base], row_id: int) -> set[str]:
     root = METADATA.tables[owner.__tablename__]
     db.execute(sa.delete(root).where(selection[root]))
     if keys:
-        _discard_later(db, keys)
+        discard_later(db, keys)
     return keys
+
+
+def discard_waiting_files(db: Session, which: sa.ColumnElement[bool]) -> None:
+    """A file that has meanwhile been filed stays in the store, with its recording."""
+    if keys := set(filter(None, db.scalars(sa.delete(WaitingFile).where(which).returning(WaitingFile.key)))):
+        discard_later(db, keys)
 
 
 def discard_imported_table(db: Session, started: ImportJob) -> None:
     """It holds many patients' details, which no one patient's erasure would find."""
     if started.file_key:
-        _discard_later(db, {started.file_key})
+        discard_later(db, {started.file_key})
     started.file_key, started.choices = None, {}
 
 

@@ -6,11 +6,12 @@ from gaitlens.clinic.activity_models.service import FIT_ACTIVITY
 from gaitlens.clinic.cascade import DISCARD_FILES, DISCARD_ORPHANS
 from gaitlens.clinic.cohorts.service import CUTOFF_STUDY
 from gaitlens.clinic.orm.imports import IMPORT
+from gaitlens.clinic.orm.intake import SURVEY
 from gaitlens.clinic.orm.jobs import RECOMPUTE
 from gaitlens.clinic.orm.models import EXPLAIN, TRAIN
 from gaitlens.clinic.orm.patients import ANALYSIS
 from gaitlens.jobs.running_job import RunningJob
-from gaitlens.jobs.tasks import analysis, files, imports, models, studies
+from gaitlens.jobs.tasks import analysis, files, imports, intake, models, studies
 
 HANDLERS: dict[str, Callable[[RunningJob], None]] = {
     ANALYSIS: analysis.analyze_recording,
@@ -21,5 +22,6 @@ HANDLERS: dict[str, Callable[[RunningJob], None]] = {
     FIT_ACTIVITY: studies.fit_activity,
     IMPORT: imports.import_table,
     RECOMPUTE: analysis.recompute_recording,
+    SURVEY: intake.survey_waiting_file,
     TRAIN: models.train_model,
 }

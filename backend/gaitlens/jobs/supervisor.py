@@ -14,6 +14,7 @@ from sqlalchemy.exc import OperationalError
 
 from gaitlens.clinic.cascade import discard_tables_of_failed_imports
 from gaitlens.clinic.core import Clinic, needs_hospital_extra
+from gaitlens.clinic.intake.waiting import discard_expired
 from gaitlens.clinic.orm.jobs import Lane
 from gaitlens.clinic.queue import service as queue
 
@@ -71,11 +72,13 @@ def _in_thread(loop: Callable[[threading.Event], None]) -> Iterator[None]:
 
 
 def _keep_house(clinic: Clinic, stop: threading.Event) -> None:
-    clinic.store.clear_scratch()
-    while not stop.wait(HOUSEKEEPING_S):
+    pause_s = 0
+    while not stop.wait(pause_s):
         clinic.store.clear_scratch()
         with suppress(OperationalError), clinic.session() as db:
             discard_tables_of_failed_imports(db)
+            discard_expired(db)
+        pause_s = HOUSEKEEPING_S
 
 
 def _supervise(clinic: Clinic, lane: Lane, stop: threading.Event) -> None:

@@ -4,17 +4,22 @@ from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
+from typing import TypeVar
 
 from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
+from pydantic import BaseModel, ValidationError
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.storage import CHUNK_BYTES, StagedFile, Store
+from gaitlens.common import Json
 from gaitlens.problems import InputError
+from gaitlens.web.failures import as_invalid_request
 
 MOST_TEXT_BYTES = 100_000
+_Fields = TypeVar("_Fields", bound=BaseModel)
 
 
 @dataclass
@@ -22,6 +27,19 @@ class ReceivedForm:
     fields: dict[str, str] = field(default_factory=dict)
     files: dict[str, tuple[str, StagedFile]] = field(default_factory=dict)
     """By field: the file's own name, and its content."""
+
+    def validated(self, schema: type[_Fields]) -> _Fields:
+        try:
+            return schema.model_validate(self.fields)
+        except ValidationError as error:
+            raise as_invalid_request(error) from None
+
+
+def described_form(fields: type[BaseModel], file_fields: Collection[str]) -> Json:
+    """For the API's description, which cannot see into a body that is streamed."""
+    schema = fields.model_json_schema()
+    schema["properties"] |= {name: {"type": "string", "format": "binary"} for name in file_fields}
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
 
 
 async def receive_form(

@@ -1,11 +1,10 @@
 // A file dropped anywhere on the Patient page goes into the upload form.
+import { onDrop } from "./dropping.js";
 import "./time-zones.js";
 
 const form = document.getElementById("upload");
 
 function take(event) {
-  event.preventDefault();
-  document.body.classList.remove("dragging");
   const aimedAt = event.target.closest(".drop")?.querySelector("input");
   const open = [...form.querySelectorAll("input[type=file]:enabled")];
   // Which leg a file is from is never guessed.
@@ -20,11 +19,9 @@ function take(event) {
 
 if (form) {
   const visit = document.getElementById("upload-visit");
-  form.addEventListener("submit", () => (form.dataset.api = `/api/v1/visits/${visit.value}/recordings`));
-  document.addEventListener("dragover", (event) => {
-    event.preventDefault();
-    document.body.classList.add("dragging");
+  const toNewVisit = form.dataset.api;
+  form.addEventListener("submit", () => {
+    form.dataset.api = visit.value === "new" ? toNewVisit : `/api/v1/visits/${visit.value}/recordings`;
   });
-  document.addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dragging"));
-  document.addEventListener("drop", take);
+  onDrop(take);
 }

@@ -45,6 +45,8 @@ RULES = {
     "PATCH /api/v1/visits/{visit_id}": "clinician",
     "DELETE /api/v1/visits/{visit_id}": "clinician",
     "POST /api/v1/visits/{visit_id}/recordings": "clinician",
+    "POST /api/v1/patients/{patient_id}/recordings": "clinician",
+    "POST /api/v1/recordings/{recording_id}/move": "clinician",
     "GET /api/v1/recordings/{recording_id}": "reader",
     "PATCH /api/v1/recordings/{recording_id}": "clinician",
     "DELETE /api/v1/recordings/{recording_id}": "clinician",

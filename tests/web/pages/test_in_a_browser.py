@@ -65,9 +65,7 @@ def test_from_signing_in_to_the_ranked_outcomes_of_a_real_recording(page, clinic
     page.get_by_label("Code Your").fill("REAL-1")
     page.get_by_label("Height (cm)").fill("177")
     page.get_by_role("button", name="Add patient").click()
-    page.get_by_role("button", name="Add a visit").click()
-    page.locator("#new-visit").get_by_label("Date").fill("2019-08-06")
-    page.get_by_role("button", name="Add visit").click()
+    page.get_by_label("Recorded on").fill("2019-08-06")
     send(page, "walk-test", file=real_walk)
 
     expect(page.locator(".ranked > li").first).to_contain_text("1. Walking speed")

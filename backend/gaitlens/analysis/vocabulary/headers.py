@@ -1,7 +1,7 @@
 """The one list of headers: which field or score a column's name means, and in what unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
 from gaitlens.analysis.vocabulary.units import unit_spelt
@@ -93,8 +93,23 @@ _NAMES = {
     ),
     "side": ("side, zijde, kant, seite, côté, lado",),
 }
-HEADERS = {field: tuple(name for line in lines for name in line.split(", ")) for field, lines in _NAMES.items()}
+_FILE_LIST_NAMES = {
+    "file": (
+        "file, file name, file path, path, recording, bestand, bestandsnaam, datei, dateiname, fichier, nom du fichier",
+        "archivo, nombre del archivo, fichero",
+    ),
+    "protocol": ("protocol, protokoll, protocole, protocolo, kind of recording, kind, type, test, soort, art, tipo",),
+}
+
+
+def _listed(names: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    return {field: tuple(name for line in lines for name in line.split(", ")) for field, lines in names.items()}
+
+
+HEADERS = _listed(_NAMES)
 """For each field, the names that mean it, likeliest first. A header may add a unit, or a legend in brackets."""
+FILE_LIST_HEADERS = HEADERS | _listed(_FILE_LIST_NAMES)
+"""With those that mean something only in a list of files."""
 
 INSTRUMENT_NAMES = {
     "odi": "oswestrydisabilityindex|oswestryindex|(?:indice|index|score|escala)(?:de|d)?oswestry|oswestry|odi",
@@ -141,7 +156,7 @@ _LEGEND = re.compile(r"=|\b\w{1,8}/\w{1,8}\b|\b[dmyjta]{2,4}[-.][dmyjta]{2}", re
 
 @cache
 def _normalised(field: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(form for name in HEADERS[field] for form in _forms(name)))
+    return tuple(dict.fromkeys(form for name in FILE_LIST_HEADERS[field] for form in _forms(name)))
 
 
 @lru_cache(maxsize=4096)

@@ -6,14 +6,11 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 from pydantic import ValidationError
-from sqlalchemy.orm import Session
 
-from gaitlens.cli.data_dir import DataDir, clinic_in
+from gaitlens.cli.data_dir import DataDir, clinic_in, user_named
 from gaitlens.clinic.accounts import credentials, service
 from gaitlens.clinic.accounts.schemas import NewUser, UserEdit
-from gaitlens.clinic.accounts.service import find_user
 from gaitlens.clinic.fields import Form
-from gaitlens.clinic.orm.accounts import User
 from gaitlens.problems import InputError
 
 SomeForm = TypeVar("SomeForm", bound=Form)
@@ -48,7 +45,7 @@ def set_password(name: str, password_stdin: PasswordStdin = False, data_dir: Dat
     """Set a user's password, as for an administrator who has forgotten theirs."""
     password = _password(password_stdin)
     with clinic_in(data_dir).session() as db:
-        user = _user_named(db, name)
+        user = user_named(db, name)
         service.edit_user(db, None, user, _checked(UserEdit, version=user.version, password=password))
     typer.echo(f"Changed the password of {user.name}.")
 
@@ -59,17 +56,8 @@ def create_token(
 ) -> None:
     """Print a new token, and nothing else."""
     with clinic_in(data_dir).session() as db:
-        issued = credentials.create_token(db, None, _user_named(db, name), "Command line")
+        issued = credentials.create_token(db, None, user_named(db, name), "Command line")
     typer.echo(issued.token)
-
-
-def _user_named(db: Session, name: str) -> User:
-    user = find_user(db, name)
-    if user is None or not user.active:
-        raise InputError(
-            "no_such_user", f"There is no active user {name}. Check --data-dir, or run `gaitlens user add`."
-        )
-    return user
 
 
 def _password(from_stdin: bool) -> str:

@@ -16,6 +16,7 @@ from gaitlens.clinic.imports.targets import TARGETS
 from gaitlens.clinic.orm.patients import Phase, fold
 from gaitlens.clinic.patients.doubts import record_doubts
 from gaitlens.clinic.questionnaires.service import side_for
+from gaitlens.clinic.visits.service import phase_on
 from gaitlens.common import Json
 
 PhaseSource = Literal["dates", "labels"]
@@ -163,13 +164,6 @@ class Plan:
         if view.status != "corrected":
             view.status = "corrected" if is_stored else "new"
         return True
-
-
-def phase_on(day: dt.date, surgery_dates: set[dt.date]) -> Phase:
-    """On the day of surgery, or between two, a visit could be either."""
-    if surgery_dates and day < min(surgery_dates):
-        return "pre-op"
-    return "post-op" if surgery_dates and day > max(surgery_dates) else "other"
 
 
 def _says_nothing_new(form: FilledForm, known: PlannedForm) -> bool:

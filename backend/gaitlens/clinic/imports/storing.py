@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import Base, find, insert_all
-from gaitlens.clinic.imports.plan import Plan, phase_on
+from gaitlens.clinic.imports.plan import Plan
 from gaitlens.clinic.imports.planned import PlannedPatient, PlannedVisit
 from gaitlens.clinic.imports.reading.rows import FilledForm
 from gaitlens.clinic.orm.accounts import User
@@ -16,6 +16,7 @@ from gaitlens.clinic.patients.schemas import NewPatient, PatientEdit
 from gaitlens.clinic.patients.service import edit_patient
 from gaitlens.clinic.questionnaires import service as questionnaires
 from gaitlens.clinic.questionnaires.schemas import Answers
+from gaitlens.clinic.visits.service import phase_on
 from gaitlens.common import Json
 
 

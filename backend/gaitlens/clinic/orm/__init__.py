@@ -8,6 +8,7 @@ from gaitlens.clinic.orm import (  # noqa: F401
     cohorts,
     imports,
     installation,
+    intake,
     jobs,
     models,
     patients,

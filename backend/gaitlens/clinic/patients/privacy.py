@@ -19,6 +19,7 @@ from gaitlens.clinic.cascade import (
     dependent_rows,
     discard_orphans,
     discard_tables_of_failed_imports,
+    discard_waiting_files,
     file_keys,
 )
 from gaitlens.clinic.core import Clinic
@@ -111,6 +112,7 @@ def erase_patient(clinic: Clinic, user: User | None, patient_id: int, typed_code
         delete_with_files(db, Patient, patient.id)
         audit.erase_details_of_moved_recordings(db)
         discard_tables_of_failed_imports(db)
+        discard_waiting_files(db, sa.true())  # Nothing says for sure whose they are.
         enqueue(db, DISCARD_ORPHANS, lane="quick")
         audit.record(db, user, "patient.erase", patient_id=patient.id)
     # Should this fail or be cut off, the job that was queued with the erasure removes the files.

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.errors import Conflict
+from gaitlens.clinic.errors import Conflict, FieldError
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Surgery, fold
 from gaitlens.clinic.patients.doubts import record_doubts
@@ -16,6 +16,18 @@ from gaitlens.clinic.recordings.service import resume_after_height
 
 def find_by_code(db: Session, code: str) -> Patient | None:
     return db.scalar(sa.select(Patient).filter_by(code_key=fold(code)))
+
+
+def patient_with_code(db: Session, code: str) -> Patient:
+    """Never a near match."""
+    if patient := find_by_code(db, code):
+        return patient
+    message = f"No patient has the code {code}. Correct it, or add the patient first."
+    if code.isdigit():
+        padded = sa.select(Patient.code).where(sa.func.ltrim(Patient.code_key, "0") == code.lstrip("0"))
+        if twin := db.scalar(padded):
+            message = f"No patient has the code {code}. If it is {twin}, write that: spreadsheets drop leading zeros."
+    raise FieldError("patient", message, "unknown_patient")
 
 
 def patient_view(patient: Patient, viewer: User) -> PatientView:

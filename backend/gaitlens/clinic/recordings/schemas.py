@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from gaitlens.clinic.fields import Form, Label, RowId, View, unchanged
+from gaitlens.clinic.fields import Date, Form, Label, RowId, View, unchanged
 from gaitlens.clinic.orm.jobs import Status
 from gaitlens.clinic.queue.schemas import Failure
 from gaitlens.common import Json, Protocol, SensorAxis, Side, Span
@@ -69,6 +69,11 @@ class NewRecording(UploadOptions):
     protocol: Protocol
 
 
+class DatedRecording(NewRecording):
+    date: Date
+    """Of the visit, which is added if the patient has none on that day."""
+
+
 class AnalysisOptions(UploadOptions):
     keep_s: Stretch | None = None
     exclude_s: list[Stretch] = Field(default_factory=list, max_length=200)
@@ -89,6 +94,14 @@ class RecordingEdit(AnalysisOptions):
     version: int
     visit_id: RowId = unchanged()
     protocol: Protocol = unchanged()
+
+
+class Move(Form):
+    version: int
+    patient: Label
+    """The code of the patient whose recording it is."""
+    date: Date
+    """Of their visit, which is added if they have none on that day."""
 
 
 class Answer(Form):

@@ -30,7 +30,14 @@ from gaitlens.clinic.queue import service as queue
 from gaitlens.clinic.recordings import answers
 from gaitlens.clinic.recordings.mounting import usual_mounting
 from gaitlens.clinic.recordings.results import HEIGHT_NEEDED, store_result, to_row
-from gaitlens.clinic.recordings.schemas import AnalysisOptions, Answer, NewRecording, RecordingEdit, WearPeriod
+from gaitlens.clinic.recordings.schemas import (
+    AnalysisOptions,
+    Answer,
+    NewRecording,
+    RecordingEdit,
+    UploadOptions,
+    WearPeriod,
+)
 from gaitlens.clinic.storage import MissingFile, Store
 from gaitlens.common import Json, Protocol, Side
 
@@ -55,6 +62,12 @@ def require_fitting_files(protocol: Protocol, sides: Sequence[Side | None]) -> N
         raise FieldError("file", f"The {protocol} protocol takes one file, sent as file.", "one_file_needed")
 
 
+def require_fitting_uploads(protocol: Protocol, uploads: Sequence[Upload]) -> None:
+    require_fitting_files(protocol, [upload.side for upload in uploads])
+    if len({upload.key for upload in uploads}) < len(uploads):
+        raise FieldError("right", "Left and right are the same file. Choose each leg's own file.", "same_file")
+
+
 def require_fitting_options(protocol: Protocol, options: Json) -> None:
     """An option that is silently ignored would leave its user believing that it took effect."""
     for name in _unused_options(protocol):
@@ -76,7 +89,7 @@ def add_recording(
     db: Session, store: Store, user: User | None, visit: Visit, new: NewRecording, uploads: Sequence[Upload]
 ) -> Recording:
     """Add a recording and queue its analysis."""
-    options = new.model_dump(mode="json", exclude={"protocol"}, exclude_none=True)
+    options = new.model_dump(mode="json", include=set(UploadOptions.model_fields), exclude_none=True)
     require_fitting_files(new.protocol, [upload.side for upload in uploads])
     require_fitting_options(new.protocol, options)
     _require_course_for_lengths(options)

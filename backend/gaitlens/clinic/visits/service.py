@@ -7,9 +7,10 @@ from sqlalchemy.orm import Session, selectinload
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.cascade import dependent_rows
+from gaitlens.clinic.database import lock
 from gaitlens.clinic.errors import Conflict, FieldError
 from gaitlens.clinic.orm.accounts import User
-from gaitlens.clinic.orm.patients import Patient, Visit
+from gaitlens.clinic.orm.patients import Patient, Phase, Visit
 from gaitlens.clinic.recordings.views import recording_brief
 from gaitlens.clinic.visits.schemas import NewVisit, VisitEdit, VisitView
 
@@ -42,6 +43,27 @@ def add_visit(db: Session, user: User | None, patient: Patient, new: NewVisit) -
     changes = new.model_dump(exclude_none=True)
     audit.record(db, user, "visit.create", patient_id=patient.id, subject_id=visit.id, changes=changes)
     return visit
+
+
+def visit_on(db: Session, user: User | None, patient: Patient, day: dt.date, phase: Phase | None = None) -> Visit:
+    """The patient's visit of that day, which is added if there is none."""
+    lock(db.connection(), f"visits of patient {patient.id}")
+    visits = db.scalars(sa.select(Visit).filter_by(patient_id=patient.id, date=day).order_by(Visit.id)).all()
+    if not visits:
+        phase = phase or phase_on(day, {surgery.date for surgery in patient.surgeries})
+        return add_visit(db, user, patient, NewVisit(date=day, phase=phase))
+    fitting = [visit for visit in visits if visit.phase == phase] or visits
+    if len({visit.phase for visit in fitting}) > 1:
+        message = f"This patient has several visits on {day}. Upload it on their page, where you can choose one."
+        raise FieldError("date", message, "several_visits")
+    return fitting[0]
+
+
+def phase_on(day: dt.date, surgery_dates: set[dt.date]) -> Phase:
+    """On the day of surgery, or between two, a visit could be either."""
+    if surgery_dates and day < min(surgery_dates):
+        return "pre-op"
+    return "post-op" if surgery_dates and day > max(surgery_dates) else "other"
 
 
 def edit_visit(db: Session, user: User | None, visit: Visit, edit: VisitEdit) -> None:

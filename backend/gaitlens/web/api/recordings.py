@@ -10,10 +10,12 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import FieldError, NotFound
 from gaitlens.clinic.orm.patients import Recording, RememberedAnswer
+from gaitlens.clinic.patients.service import patient_with_code
 from gaitlens.clinic.recordings import answers, mounting, service
 from gaitlens.clinic.recordings.preview import read_signal
 from gaitlens.clinic.recordings.schemas import (
     Answer,
+    Move,
     RecordingEdit,
     RecordingView,
     RememberedAnswerView,
@@ -23,6 +25,7 @@ from gaitlens.clinic.recordings.schemas import (
 )
 from gaitlens.clinic.recordings.views import recording_view, with_result
 from gaitlens.clinic.storage import CHUNK_BYTES
+from gaitlens.clinic.visits.service import visit_on
 from gaitlens.web.access import Clinician, Db, Reader, ThisClinic
 from gaitlens.web.rendering import attachment
 
@@ -45,6 +48,15 @@ def edit_recording(recording_id: int, edit: RecordingEdit, user: Clinician, db: 
     """Trim, leave out, set a zone or another option, change the protocol, or move it to another visit."""
     recording = find(db, Recording, recording_id)
     service.edit_recording(db, user, recording, edit)
+    return recording_view(db, recording, user)
+
+
+@router.post("/recordings/{recording_id}/move", status_code=202)
+def move_recording(recording_id: int, move: Move, user: Clinician, db: Db) -> RecordingView:
+    """To a patient's visit of that date. It is analysed again, with that patient's height."""
+    recording = find(db, Recording, recording_id)
+    visit = visit_on(db, user, patient_with_code(db, move.patient), move.date)
+    service.edit_recording(db, user, recording, RecordingEdit(version=move.version, visit_id=visit.id))
     return recording_view(db, recording, user)
 
 

@@ -1,64 +1,72 @@
 """Uploading a recording."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
+from typing import TypeVar
 
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
-from pydantic import ValidationError
+from sqlalchemy.orm import Session
 
 from gaitlens.clinic.cascade import storing_files
 from gaitlens.clinic.core import Clinic
-from gaitlens.clinic.database import find
-from gaitlens.clinic.errors import FieldError
+from gaitlens.clinic.database import Base, find
 from gaitlens.clinic.orm.accounts import User
-from gaitlens.clinic.orm.patients import Visit
+from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.recordings import service
-from gaitlens.clinic.recordings.schemas import NewRecording, RecordingView
+from gaitlens.clinic.recordings.schemas import DatedRecording, NewRecording, RecordingView
 from gaitlens.clinic.recordings.views import recording_view
-from gaitlens.common import Json, Side
+from gaitlens.clinic.visits.service import visit_on
+from gaitlens.common import Side
 from gaitlens.web.access import Clinician, ThisClinic
-from gaitlens.web.failures import as_invalid_request
-from gaitlens.web.uploads import ReceivedForm, receive_form
+from gaitlens.web.uploads import ReceivedForm, described_form, receive_form
 
 router = APIRouter(tags=["recordings"])
 
 FILE_SIDES: dict[str, Side | None] = {"file": None, "left": "left", "right": "right"}
+_New = TypeVar("_New", bound=NewRecording)
 
 
-def _described_form() -> Json:
-    schema = NewRecording.model_json_schema()
-    schema["properties"] |= {name: {"type": "string", "format": "binary"} for name in FILE_SIDES}
-    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": schema}}}}
-
-
-@router.post("/visits/{visit_id}/recordings", status_code=202, openapi_extra=_described_form())
+@router.post("/visits/{visit_id}/recordings", status_code=202, openapi_extra=described_form(NewRecording, FILE_SIDES))
 async def upload_recording(visit_id: int, request: Request, user: Clinician, clinic: ThisClinic) -> RecordingView:
     """Takes `file`, or for the shank protocol `left`, `right` or both. Answers once they are safely stored."""
-    # No transaction stays open while the file arrives, which may take an hour.
-    await run_in_threadpool(_require_visit, clinic, visit_id)
-    with ExitStack() as cleanup:
-        form = await receive_form(request, clinic.store, FILE_SIDES, cleanup)
-        return await run_in_threadpool(_store, clinic, user, visit_id, form)
+    await run_in_threadpool(_require, clinic, Visit, visit_id)
+    return await _upload(request, clinic, user, NewRecording, lambda db, _: find(db, Visit, visit_id))
 
 
-def _require_visit(clinic: Clinic, visit_id: int) -> None:
+@router.post(
+    "/patients/{patient_id}/recordings", status_code=202, openapi_extra=described_form(DatedRecording, FILE_SIDES)
+)
+async def upload_for_patient(patient_id: int, request: Request, user: Clinician, clinic: ThisClinic) -> RecordingView:
+    """The same, to the patient's visit of `date`, which is added if there is none."""
+
+    def visit_of(db: Session, new: DatedRecording) -> Visit:
+        return visit_on(db, user, find(db, Patient, patient_id), new.date)
+
+    await run_in_threadpool(_require, clinic, Patient, patient_id)
+    return await _upload(request, clinic, user, DatedRecording, visit_of)
+
+
+def _require(clinic: Clinic, table: type[Base], row_id: int) -> None:
     with clinic.session() as db:
-        find(db, Visit, visit_id)
+        find(db, table, row_id)
 
 
-def _store(clinic: Clinic, user: User, visit_id: int, form: ReceivedForm) -> RecordingView:
-    try:
-        new = NewRecording.model_validate(form.fields)
-    except ValidationError as error:
-        raise as_invalid_request(error) from None
-    uploads = [
-        service.Upload(staged.key, name, staged.size_bytes, FILE_SIDES[field])
-        for field, (name, staged) in form.files.items()
-    ]
-    service.require_fitting_files(new.protocol, [upload.side for upload in uploads])
-    if len({upload.key for upload in uploads}) < len(uploads):
-        raise FieldError("right", "Left and right are the same file. Choose each leg's own file.", "same_file")
-    with storing_files(clinic, [staged for _, staged in form.files.values()]) as hold, clinic.session() as db:
-        hold(db)
-        recording = service.add_recording(db, clinic.store, user, find(db, Visit, visit_id), new, uploads)
-        return recording_view(db, recording, user)
+async def _upload(
+    request: Request, clinic: Clinic, user: User, schema: type[_New], visit_of: Callable[[Session, _New], Visit]
+) -> RecordingView:
+    def store(form: ReceivedForm) -> RecordingView:
+        new = form.validated(schema)
+        uploads = [
+            service.Upload(staged.key, name, staged.size_bytes, FILE_SIDES[field])
+            for field, (name, staged) in form.files.items()
+        ]
+        service.require_fitting_uploads(new.protocol, uploads)
+        with storing_files(clinic, [staged for _, staged in form.files.values()]) as hold, clinic.session() as db:
+            hold(db)
+            recording = service.add_recording(db, clinic.store, user, visit_of(db, new), new, uploads)
+            return recording_view(db, recording, user)
+
+    # No transaction stays open while the file arrives, which may take an hour.
+    with ExitStack() as cleanup:
+        return await run_in_threadpool(store, await receive_form(request, clinic.store, FILE_SIDES, cleanup))

@@ -55,6 +55,7 @@ def recording_page(
         "recording.html",
         recording=view,
         patient=patient_view(patient, user),
+        visit_date=recording.visit.date,
         when={visit.id: visit_text(visit_outline(visit)) for visit in patient.visits},
         estimates=estimate_views(estimates_of(db, clinic.store, recording)),
         own_references=references.list_references(db, recording.protocol),

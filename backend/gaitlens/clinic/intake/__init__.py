@@ -1,0 +1,1 @@
+"""Many files at once: from a folder or a list to recordings."""

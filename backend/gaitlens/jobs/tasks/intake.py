@@ -1,0 +1,40 @@
+"""Reads a waiting file, to propose where it belongs."""
+
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from gaitlens.clinic.intake.file_list import read_list
+from gaitlens.clinic.intake.schemas import Contents
+from gaitlens.clinic.intake.waiting import LARGEST_QUICK_BYTES, note_contents
+from gaitlens.clinic.orm.intake import WaitingFile
+from gaitlens.jobs.running_job import RunningJob
+from gaitlens.problems import InputError
+from gaitlens.sensors.recording import AmbiguousInput
+
+
+def survey_waiting_file(job: RunningJob) -> None:
+    with job.clinic.session() as db:
+        key = db.scalar(sa.select(WaitingFile.key).filter_by(job_id=job.row.id))
+    if key is None:
+        return  # It was filed or discarded meanwhile.
+    with job.clinic.store.local_path(key) as path:
+        contents = _contents(path)
+    with job.finishing() as db:
+        note_contents(db, job.row.id, contents)
+
+
+def _contents(path: Path) -> Contents:
+    from gaitlens.analysis.survey import survey  # Late: the walk test's kernels take a second to load.
+
+    try:
+        return Contents(**asdict(survey(path)))
+    except InputError as error:
+        if path.stat().st_size < LARGEST_QUICK_BYTES:
+            with suppress(InputError):
+                return Contents(lines=read_list(path, required=("patient", "file")))
+        if isinstance(error, AmbiguousInput):
+            return Contents(question=error.question.text)
+        return Contents(refusal=error.message)
