@@ -123,6 +123,10 @@ def test_scores_from_elsewhere_are_kept_as_given():
         ("csi", 39, "mild"),
         ("csi", 40, "moderate"),
         ("csi", 60, "extreme"),
+        ("pcs", 29, "under 30"),
+        ("pcs", 30, "30 or more: clinically relevant"),
+        ("ieq", 29, "under 30"),
+        ("ieq", 30, "30 or more: clinically relevant"),
         ("pdi", 50, None),
     ],
 )

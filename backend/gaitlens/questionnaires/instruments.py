@@ -15,7 +15,7 @@ _WORK_ABILITY = "low back pain (doi:10.1007/s00586-022-07109-x)"
 _ALL_NEEDED = "The sum of the items. Every item must be answered."
 _NO_LICENCE = "Commonly free for clinical use, but no licence to redistribute its wording is known."
 _SULLIVAN = "Copyright M. Sullivan. Its use needs permission."
-_ABOVE_30 = (Band("not above 30", 0), Band("above 30: clinically relevant", 30, includes_start=False))
+_FROM_30 = (Band("under 30", 0), Band("30 or more: clinically relevant", 30))
 
 
 def _numbered(count: int, lowest: int, highest: int, *, first: int = 1) -> tuple[Item, ...]:
@@ -207,7 +207,7 @@ PCS = Instrument(
             items=_first(13),
             highest=52,
             better="lower",
-            bands=_ABOVE_30,
+            bands=_FROM_30,
             important_change=Threshold(6.48, "Suzuki et al. 2020, chronic low back pain (PMC7053735)"),
         ),
         _part("rumination", "Rumination", (8, 9, 10, 11)),
@@ -224,7 +224,7 @@ IEQ = Instrument(
     name="Injustice Experience Questionnaire",
     topic="Sense of injustice",
     items=_numbered(12, 0, 4),
-    scales=(Scale(items=_first(12), highest=48, better="lower", bands=_ABOVE_30),),
+    scales=(Scale(items=_first(12), highest=48, better="lower", bands=_FROM_30),),
     rule=_ALL_NEEDED,
     rights=_SULLIVAN,
 )
