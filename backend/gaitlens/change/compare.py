@@ -48,7 +48,12 @@ class Comparison:
     @cached_property
     def reported(self) -> Finding:
         """By the questionnaires alone."""
-        return find(self.scores)
+        return find([each for each in self.scores if not each.measure.by_staff])
+
+    @cached_property
+    def tested(self) -> Finding:
+        """By the tests that staff time or rate, which are neither the patient's word nor the sensor's."""
+        return find([each for each in self.scores if each.measure.by_staff])
 
     @cached_property
     def measured(self) -> Finding:

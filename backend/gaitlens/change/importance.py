@@ -8,7 +8,6 @@ from gaitlens.analysis.catalogue.outcome import ImportantChange
 from gaitlens.change.diagnoses import important_change_for
 from gaitlens.change.measures import Change
 from gaitlens.change.records import SurgeryRecord
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 
 def with_importance(change: Change, diagnosis: str | None, surgeries: Sequence[SurgeryRecord]) -> Change:
@@ -21,7 +20,7 @@ def _general(change: Change) -> ImportantChange | None:
     measure = change.measure
     if measure.instrument is None:
         return describe(measure.key).important_change
-    published = INSTRUMENTS[measure.instrument].scale(measure.key).important_change
+    published = measure.important_change
     if published is None or change.before is None or change.after is None:
         return None
     if published.share_of_baseline and change.direction == "improved":

@@ -6,7 +6,7 @@ from typing import Literal
 
 from gaitlens.analysis.catalogue.outcome import Outcome
 from gaitlens.common import Json, Protocol, Side
-from gaitlens.questionnaires.instrument import Instrument, Scale
+from gaitlens.questionnaires.instrument import Instrument, Scale, Threshold
 
 Verdict = Literal["improved", "worsened", "changed", "within_noise", "noise_unknown", "not_compared"]
 Leaning = Literal["better", "worse"]
@@ -28,6 +28,11 @@ class Measure:
     protocol: Protocol | None = None
     instrument: str | None = None
     side: Side | None = None
+    by_staff: bool = False
+    own: bool = False
+    """Defined by the clinic."""
+    important_change: Threshold | None = None
+    """A scale's, for any condition."""
 
     @classmethod
     def of_outcome(cls, outcome: Outcome, protocol: Protocol, *, headline: bool) -> "Measure":
@@ -49,8 +54,8 @@ class Measure:
         return cls(
             key=scale.key,
             label=instrument.label(scale, side),
-            unit="",
-            group="Questionnaires",
+            unit=scale.unit,
+            group=instrument.group,
             meaning=f"{instrument.name}: {scale.range_text}.",
             better=scale.better,
             decimals=max(scale.decimals, 1),
@@ -58,12 +63,20 @@ class Measure:
             headline=scale.headline,
             instrument=instrument.key,
             side=side,
+            by_staff=instrument.by_staff,
+            own=instrument.own,
+            important_change=scale.important_change,
         )
 
     @property
     def name(self) -> str:
         """As "walk-test.walking_speed_mps" or "odi.total"."""
         return f"{self.protocol or self.instrument}.{self.key}"
+
+    @property
+    def mid_sentence(self) -> str:
+        """The label within a sentence. A clinic's own may be a proper name, and stays as it was typed."""
+        return self.label if self.own else self.label[0].lower() + self.label[1:]
 
     def text(self, value: float) -> str:
         return f"{self.number(value)} {self.spoken_unit}".rstrip()

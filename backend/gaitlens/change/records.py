@@ -24,7 +24,7 @@ class EstimateRecord:
     explanation: Explanation
 
     def text(self, value: float) -> str:
-        return f"{value:z.1f}" if self.explanation.probability is None else percent(value)
+        return f"{value:z.{self.explanation.decimals}f}" if self.explanation.probability is None else percent(value)
 
     @property
     def cautions(self) -> list[str]:

@@ -7,7 +7,7 @@ from gaitlens.change.measures import Change, Measure
 from gaitlens.change.noise import PROBABLE_RATE
 from gaitlens.change.records import AnswerRecord, VisitRecord
 from gaitlens.questionnaires.instrument import Scale
-from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.questionnaires.instruments import listing_order
 
 _PROBABLE_SHARE = NormalDist().inv_cdf(1 - PROBABLE_RATE / 2) / NormalDist().inv_cdf(0.975)
 """Of a detectable change at 95%."""
@@ -16,8 +16,9 @@ _PROBABLE_SHARE = NormalDist().inv_cdf(1 - PROBABLE_RATE / 2) / NormalDist().inv
 def score_changes(before: VisitRecord, after: VisitRecord) -> list[Change]:
     """A left knee is compared with a left knee only, and a VAS with a VAS."""
     earlier, later = ({(each.instrument.key, each.side): each for each in visit.answers} for visit in (before, after))
+    instruments = {each.instrument.key: each.instrument for each in (*before.answers, *after.answers)}
     changes = []
-    for instrument in INSTRUMENTS.values():
+    for instrument in sorted(instruments.values(), key=lambda each: listing_order(each.key)):
         for side in (None, "left", "right"):
             first, second = earlier.get((instrument.key, side)), later.get((instrument.key, side))
             changes += [
@@ -39,7 +40,8 @@ def _change(measure: Measure, scale: Scale, first: AnswerRecord | None, second: 
     if before is None or after is None:
         return change
     if detectable := scale.detectable_change:
-        basis = f"The published detectable change of {detectable.amount:g}: {detectable.source}."
+        amount = f"{detectable.amount:g} {scale.unit}".rstrip()
+        basis = f"The {'' if measure.own else 'published '}detectable change of {amount}: {detectable.source}."
         change = replace(
             change,
             margin=detectable.amount,
@@ -48,5 +50,6 @@ def _change(measure: Measure, scale: Scale, first: AnswerRecord | None, second: 
             noise_basis=basis,
         )
     else:
-        change = replace(change, noise_basis="Gaitlens has no checked figure for its detectable change.")
+        lacking = "The clinic has entered no" if measure.own else "Gaitlens has no checked"
+        change = replace(change, noise_basis=f"{lacking} figure for its detectable change.")
     return change

@@ -11,7 +11,9 @@ from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult, Visit
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires import service as questionnaires
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.common import Json
+from gaitlens.questionnaires.instrument import Instruments
 
 Cell = str | float | date | None
 Row = dict[str, Cell]
@@ -19,6 +21,7 @@ Row = dict[str, Cell]
 
 @dataclass
 class Export:
+    instruments: Instruments
     recordings: list[Row] = field(default_factory=list)
     questionnaires: list[Row] = field(default_factory=list)
     with_names: bool = False
@@ -37,7 +40,7 @@ def export_of(db: Session, viewer: User, patient: Patient | None = None) -> Expo
     )
     visits: Sequence[Visit] = db.scalars(query.where(Patient.id == patient.id) if patient else query).all()
     filed = questionnaires.of_visits(db, (visit.id for visit in visits))
-    export = Export(with_names=viewer.is_clinical)
+    export = Export(instruments_of(db), with_names=viewer.is_clinical)
     for visit in visits:
         about = _visit_cells(visit, viewer)
         export.recordings += [about | _recording_cells(each, each.result) for each in visit.recordings if each.result]

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from gaitlens.analysis.conditions import Conditions
 from gaitlens.common import Json, Protocol
 from gaitlens.problems import Notice
+from gaitlens.questionnaires.instrument import Instrument
 
 Count = Annotated[int, Field(ge=0)]
 
@@ -72,6 +73,28 @@ class Curve(_Stored):
     counts: list[float] = []
 
 
+class OwnTarget(_Stored):
+    """A clinic's own measure, described for sites that lack it or define it otherwise."""
+
+    name: str
+    unit: str
+    lowest: float
+    highest: float
+    better: Literal["higher", "lower"]
+    joint: Literal["hip", "knee"] | None
+    decimals: Annotated[int, Field(ge=0, le=6)]
+
+    @classmethod
+    def of(cls, instrument: Instrument) -> Self:
+        return cls(**vars(instrument.scales[0]), name=instrument.name, joint=instrument.joint)
+
+    def is_on_scale_of(self, other: "OwnTarget") -> bool:
+        """Points mean nothing without their range. With a unit, the range is only a check for slips."""
+        same_range = (self.lowest, self.highest) == (other.lowest, other.highest)
+        alike = (self.unit, self.better, self.joint) == (other.unit, other.better, other.joint)
+        return alike and (same_range or bool(self.unit))
+
+
 class Card(_Stored):
     title: str
     recipe: str
@@ -85,6 +108,7 @@ class Card(_Stored):
     """None if the inputs are not outcomes that Gaitlens measures."""
     unit: Literal["patient", "leg", "change"]
     target: str
+    own_target: OwnTarget | None = None
     groups: list[str]
     """Empty for a score. Of two groups, the second is the positive one."""
     shares: list[Annotated[float, Field(gt=0, lt=1)]]
@@ -132,6 +156,11 @@ class Card(_Stored):
     """For each training recording, the fold whose model never saw its patient. Empty in cards of 1.0.0."""
     extra: Json = {}
     """What only a network has."""
+
+    @property
+    def decimals(self) -> int:
+        """That an estimated score and its errors are shown with."""
+        return max(1, self.own_target.decimals if self.own_target and not self.groups else 1)
 
     @property
     def main_metric(self) -> str:

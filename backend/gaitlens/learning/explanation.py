@@ -31,6 +31,10 @@ class Explanation(BaseModel):
     simulated: bool
     contributions: list[Contribution]
     """The largest first."""
+    unit: str = ""
+    """Of an estimated score. Empty for points."""
+    decimals: int = 1
+    """That an estimated score is shown with."""
     group: str | None = None
     """Whose probability it is."""
     probabilities: dict[str, float] = {}

@@ -8,6 +8,7 @@ from gaitlens.analysis.conditions import Conditions
 from gaitlens.analysis.protocols import File
 from gaitlens.analysis.settings import Settings
 from gaitlens.common import Protocol, Side
+from gaitlens.learning.card import OwnTarget
 from gaitlens.problems import Notice
 
 
@@ -46,6 +47,7 @@ class Cohort:
     rows: Sequence[Row]
     target: str
     """The name of the label or score, as people should read it."""
+    own_target: OwnTarget | None = None
     protocol: Protocol | None = None
     simulated: bool = False
     origin: str = "A cohort table"

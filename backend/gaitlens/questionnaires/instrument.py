@@ -1,5 +1,6 @@
 """What an instrument consists of. Items have numbers and ranges only: their wording is licensed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,7 +29,7 @@ class Item:
 
 @dataclass(frozen=True)
 class Threshold:
-    """A published amount of change, in the scale's points."""
+    """An amount of change, in the scale's points or unit."""
 
     amount: float
     source: str
@@ -54,6 +55,8 @@ class Scale:
     """`percent` places the mean answer between the items' lowest (0) and highest (100) values."""
     lowest: float = 0
     highest: float
+    unit: str = ""
+    """Empty for points."""
     better: Literal["higher", "lower"]
     may_miss: int = 0
     decimals: int = 0
@@ -73,9 +76,17 @@ class Scale:
         text = f"{value:{'+' if signed else ''}z.{max(self.decimals, 1)}f}"
         return (text.removesuffix(".0") if self.decimals < 2 else text).replace("-", "−")
 
+    def text(self, value: float) -> str:
+        """As "36 of 48" or "12.4 s"."""
+        return f"{self.number(value)} {self.unit or f'of {self.highest:g}'}"
+
+    @property
+    def limits_text(self) -> str:
+        return f"{self.lowest:g} to {self.highest:g}".replace("-", "−") + f" {self.unit}".rstrip()
+
     @property
     def range_text(self) -> str:
-        return f"{self.lowest:g} to {self.highest:g}, {self.better} is better".replace("-", "−")
+        return f"{self.limits_text}, {self.better} is better"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,12 +97,24 @@ class Instrument:
     topic: str
     """What it measures, in a word or two."""
     items: tuple[Item, ...]
+    """Empty for a measure that is entered as one value."""
     scales: tuple[Scale, ...]
     rule: str
     """How it is scored and what happens when answers are missing, for printing."""
     rights: str
     joint: Literal["hip", "knee"] | None = None
     """Set for an instrument that is filled in for one side."""
+    by_staff: bool = False
+    """Timed, measured or rated by staff, and so no report of the patient's."""
+    own: bool = False
+    """Defined by the clinic."""
+    retired: bool = False
+    """Its values stay, and it takes no new ones."""
+
+    @property
+    def group(self) -> str:
+        """The heading that it is listed under."""
+        return "Tests by staff" if self.by_staff else "Questionnaires"
 
     def scale(self, key: str) -> Scale:
         return next(scale for scale in self.scales if scale.key == key)
@@ -99,4 +122,9 @@ class Instrument:
     def label(self, scale: Scale, side: str | None = None) -> str:
         """As "Disability (ODI)" or "Pain, left knee (KOOS)"."""
         joint = f", {side or ''} {self.joint}".replace("  ", " ") if self.joint else ""
-        return f"{scale.label or self.topic}{joint} ({self.short_name})"
+        abbreviation = "" if self.short_name == self.topic else f" ({self.short_name})"
+        return f"{scale.label or self.topic}{joint}{abbreviation}"
+
+
+Instruments = Mapping[str, Instrument]
+"""By key, in the order in which pages and reports list them."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from gaitlens.problems import InputError
-from gaitlens.questionnaires.instrument import Band, Instrument, Item, Scale, Threshold
+from gaitlens.questionnaires.instrument import Band, Instrument, Instruments, Item, Scale, Threshold
 
 _Value = TypeVar("_Value")
 
@@ -331,16 +331,22 @@ BSI = Instrument(
     rights="Copyright L. Derogatis, with a fee for each use.",
 )
 
-INSTRUMENTS: dict[str, Instrument] = {
+INSTRUMENTS: Instruments = {
     instrument.key: instrument
     for instrument in (ODI, KOOS, HOOS, NRS, VAS, CSI, PDI, RAND36_PF, JOA, WAS, PCS, IEQ, BSI)
 }
-"""In the order in which pages and reports list them."""
+"""Those that ship. A clinic may have more."""
+_PLACES = {key: place for place, key in enumerate(INSTRUMENTS)}
 
 
-def instrument_named(key: str) -> Instrument:
+def listing_order(key: str) -> tuple[int, str]:
+    """A clinic's own measures follow those that ship."""
+    return _PLACES.get(key, len(_PLACES)), key
+
+
+def instrument_named(key: str, among: Instruments = INSTRUMENTS) -> Instrument:
     try:
-        return INSTRUMENTS[key.strip().lower()]
+        return among[key.strip().lower()]
     except KeyError:
-        known = ", ".join(INSTRUMENTS)
+        known = ", ".join(among)
         raise InputError("unknown_instrument", f"That questionnaire is not known. Use one of {known}.") from None

@@ -51,7 +51,7 @@ def accept_scores(instrument: Instrument, scores: Mapping[str, float | None]) ->
             problem = f"The {instrument.short_name} must be {instrument.items[0].allowed}, not {score:g}."
         elif not scales[key].lowest <= score <= scales[key].highest:
             scale = scales[key]
-            problem = f"{instrument.label(scale)} runs from {scale.lowest:g} to {scale.highest:g}, not to {score:g}."
+            problem = f"{instrument.label(scale)} runs from {scale.limits_text}, not to {score:g}."
         else:
             continue
         problems[f"scores.{key}"] = problem
@@ -61,6 +61,8 @@ def accept_scores(instrument: Instrument, scores: Mapping[str, float | None]) ->
 
 
 def _check_items(instrument: Instrument, items: Sequence[float | None]) -> None:
+    if not instrument.items:
+        raise AnswerError({"items": f"{instrument.name} has no items. Give its value as the total."})
     if len(items) != len(instrument.items):
         raise AnswerError(
             {

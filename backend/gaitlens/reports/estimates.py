@@ -71,8 +71,8 @@ def track_record(card: Card) -> str:
     tested = f"Tested on {people}, each while held out of training,"
     if not card.groups:
         return (
-            f"{tested} it was typically {figures['rmse']:.1f} off, against {card.baseline.values['rmse']:.1f} without "
-            "the sensor."
+            f"{tested} it was typically {figures['rmse']:.{card.decimals}f} off, against "
+            f"{card.baseline.values['rmse']:.{card.decimals}f} without the sensor."
         )
     right = f"placed {figures['accuracy']:.0%} {'of the legs ' * (card.unit == 'leg')}in the right group"
     baseline = card.baseline.values["auc"]
@@ -143,7 +143,9 @@ def _reasons(explanation: Explanation, moving: list[Contribution], inputs: dict[
 
 def _ranked(card: Card, described: Input, each: Contribution, *, drawn: bool) -> RankedOutcome:
     size = abs(each.shap) * (100 if card.groups else 1)
-    amount = ("under 0.1" if size < 0.05 else f"{size:.1f}") + (" percentage points" if card.groups else "")
+    step = 10**-card.decimals
+    amount = f"under {step:g}" if size < step / 2 else f"{size:.{card.decimals}f}"
+    amount += " percentage points" if card.groups else ""
     typical = [
         f"{value_text(each.outcome, median(values))} in “{name}”"
         for name, values in values_by_group(card, described).items()

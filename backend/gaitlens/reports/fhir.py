@@ -147,7 +147,9 @@ def _estimate(bundle: _Bundle, visit: VisitRecord, estimate: EstimateRecord) -> 
         _concept("outcome", "model_estimate", "A model's estimate") | {"text": estimate.target},
         [SIMULATED_MODEL if explanation.simulated else "", *estimate.cautions, MODEL_CAVEAT],
         method={"text": estimate.model_name},
-        **_value(explanation.estimate, "" if explanation.probability is not None else "points", None),
+        **_value(
+            explanation.estimate, "" if explanation.probability is not None else _score_unit(explanation.unit), None
+        ),
         **({"meta": _SIMULATED} if explanation.simulated else {}),
     )
 
@@ -177,15 +179,20 @@ def _scores(bundle: _Bundle, visit: VisitRecord, answer: AnswerRecord) -> list[J
         references.append(
             bundle.observe(
                 visit,
-                "survey",
+                "exam" if instrument.by_staff else "survey",
                 code,
                 [f"From {scale.range_text}."],
                 bodySite=answer.side and {"text": f"{answer.side.capitalize()} {instrument.joint}"},
                 derivedFrom=sources,
-                **_value(answer.scores.get(scale.key), "points", answer.withheld.get(scale.key)),
+                **_value(answer.scores.get(scale.key), _score_unit(scale.unit), answer.withheld.get(scale.key)),
             )
         )
     return references
+
+
+def _score_unit(unit: str) -> str:
+    """A clinic's g is the gram, and not the sensor's acceleration."""
+    return {"": "points", "g": "grams"}.get(unit, unit)
 
 
 def _concept(system: str, code: str, label: str) -> Json:

@@ -17,7 +17,7 @@ from gaitlens.change.recovery import (
 )
 from gaitlens.clinic.cohorts.recovery import Recovery
 from gaitlens.common import Json
-from gaitlens.reports.wording import counted, span_text, within_sentence
+from gaitlens.reports.wording import counted, span_text
 
 _SETTLED_FROM_DAY = FOLLOW_UPS[2].first_day
 _FEW_PATIENTS = 20
@@ -92,7 +92,7 @@ def recovery_json(recovery: Recovery) -> Json:
 
 def _answer(found: Sequence[Stage], measure: Measure) -> str:
     """At the best-attended follow-up, and from three months on where one has enough patients."""
-    name = within_sentence(measure.label)
+    name = measure.mid_sentence
     enough = [each for each in found if each.change_quartiles]
     if not enough:
         most = max((len(each.changes) for each in found), default=0)
@@ -149,7 +149,7 @@ def _goes_with(related: Association, first: Measure, second: Measure) -> str:
         return "One of the two changed alike in everyone, so nothing can go with it."
     rho, low, high = (f"{each:z.2f}".replace("-", "−") for each in (related.rho, *related.interval))
     figures = f"(Spearman’s correlation {rho}, 95% interval {low} to {high}; {patients} patients)"
-    one, other = within_sentence(first.label), within_sentence(second.label)
+    one, other = first.mid_sentence, second.mid_sentence
     if related.interval[0] <= 0 <= related.interval[1]:
         return f"The change in {one} does not clearly go with that in {other} {figures}."
     if "neither" in (first.better, second.better):

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 
 from gaitlens.analysis.catalogue import CATALOGUE
 from gaitlens.clinic.outcome_export import Cell, Export, Row, score_column
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 _VISIT_COLUMNS = {
     "patient": "The patient's code",
@@ -54,18 +53,18 @@ def to_xlsx(export: Export) -> bytes:
         headers = _headers(export, rows, columns)
         sheets[title] = [headers, *([row.get(header) for header in headers] for row in rows)]
     used = {header for sheet in sheets.values() for header in sheet[0]}
-    meanings = _VISIT_COLUMNS | _RECORDING_COLUMNS | _QUESTIONNAIRE_COLUMNS | _value_columns()
+    meanings = _VISIT_COLUMNS | _RECORDING_COLUMNS | _QUESTIONNAIRE_COLUMNS | _value_columns(export)
     sheets["Columns"] = [("column", "meaning"), *(pair for pair in meanings.items() if pair[0] in used and pair[1])]
     return write_workbook(sheets)
 
 
-def _value_columns() -> dict[str, str]:
+def _value_columns(export: Export) -> dict[str, str]:
     outcomes = {
         key: f"{each.label} ({each.unit}). {each.meaning}".replace(" ()", "") for key, each in CATALOGUE.items()
     }
     return outcomes | {
         score_column(key, scale.key): f"{instrument.label(scale)}: {scale.range_text}."
-        for key, instrument in INSTRUMENTS.items()
+        for key, instrument in export.instruments.items()
         for scale in instrument.scales
     }
 
@@ -73,7 +72,7 @@ def _value_columns() -> dict[str, str]:
 def _headers(export: Export, rows: Sequence[Row], own_columns: Iterable[str]) -> list[str]:
     fixed = [header for header in (*_VISIT_COLUMNS, *own_columns) if header != "name" or export.with_names]
     filled = {header for row in rows for header in row} - set(fixed)
-    known = [header for header in _value_columns() if header in filled]
+    known = [header for header in _value_columns(export) if header in filled]
     return fixed + known + sorted(filled - set(known) - {"name"})
 
 

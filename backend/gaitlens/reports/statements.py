@@ -19,8 +19,8 @@ NOISE_METHOD = (
     f"for the number of outcomes, so that an unchanged patient has about a {FALSE_CHANGE_RATE:.0%} chance of being "
     "called changed on any main outcome; among the many others it is higher. Noise grows with the months between "
     f"visits, and that {FALSE_CHANGE_RATE:.0%} has not been checked over months. For a score, noise is the published "
-    "detectable change at 95%. “Probably” means a change that at most one unchanged patient in ten would show in that "
-    "direction."
+    "detectable change at 95%, or for a clinic's own measure the one that it entered. “Probably” means a change that "
+    "at most one unchanged patient in ten would show in that direction."
 )
 OTHERS_CAVEAT = "Many of these move with walking speed, so a change in speed alone can explain a change in them."
 IMPORTANCE_METHOD = (

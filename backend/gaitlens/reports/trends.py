@@ -10,7 +10,6 @@ from gaitlens.analysis.conditions import differences
 from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.references.healthy import healthy_standing
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 from gaitlens.reference.ranges import ReferenceRange
 
 _DIRECTIONS = {"higher": " Higher is better.", "lower": " Lower is better.", "neither": ""}
@@ -37,6 +36,8 @@ class Trend:
     leading: bool
     scientific_name: str = ""
     limits: tuple[float, float] | None = None
+    """Of a score in points. A time or a distance fills little of its possible range."""
+    is_score: bool = False
     points: list[Point] = field(default_factory=list)
 
     @property
@@ -97,15 +98,16 @@ def score_trends(visits: Sequence[Visit], filed: Mapping[int, Sequence[Questionn
     trends: dict[str, Trend] = {}
     for visit in visits:
         for entry in filed[visit.id]:
-            instrument = INSTRUMENTS[entry.instrument]
+            instrument = entry.definition
             for scale in (scale for scale in instrument.scales if scale.key in entry.scores):
                 empty = Trend(
-                    group="Questionnaires",
+                    group=instrument.group,
                     label=instrument.label(scale, entry.side),
-                    unit="points",
+                    unit=scale.unit or "points",
                     meaning=f"{instrument.name}: {scale.range_text}.",
                     leading=scale.headline,
-                    limits=(scale.lowest, scale.highest),
+                    limits=None if scale.unit else (scale.lowest, scale.highest),
+                    is_score=True,
                 )
                 trend = trends.setdefault(f"{instrument.key}.{scale.key}.{entry.side or ''}", empty)
                 trend.points.append(Point(visit.date, entry.scores[scale.key], scale.number(entry.scores[scale.key])))
@@ -121,7 +123,7 @@ def progress_sentences(trends: Mapping[str, Trend], most: int = 3) -> list[str]:
     sentences = []
     for trend in list(leading.values())[:most]:
         first, latest = trend.comparable[0], trend.comparable[-1]
-        name = trend.label if trend.limits else f"{trend.label} ({trend.group.lower()})"
+        name = trend.label if trend.is_score else f"{trend.label} ({trend.group.lower()})"
         moved = f"went from {first.text} to" if first.date != latest.date else "was"
         doubt = ", which is less certain" if first.doubtful or latest.doubtful else ""
         if trend.points[0].unlike_latest:

@@ -42,5 +42,10 @@ def visit_sentences(visit: VisitRecord) -> list[str]:
     for answer in visit.answers:
         lines = score_lines(answer.instrument, answer.side, answer.scores, answer.withheld)
         leading = [line for line in lines if answer.instrument.scale(line.key).headline] or lines
-        sentences.append(" ".join(f"{line.label}: {line.text.lower()} ({line.note.rstrip('.')})." for line in leading))
+        sentences.append(
+            " ".join(
+                f"{line.label}: {'no score' if line.value is None else line.text} ({line.note.rstrip('.')})."
+                for line in leading
+            )
+        )
     return sentences

@@ -45,7 +45,3 @@ def span_text(days: int) -> str:
     if days < 21:
         return counted(days, "day")
     return counted(round(days / 7), "week") if days < 120 else counted(round(days / 30.44), "month")
-
-
-def within_sentence(label: str) -> str:
-    return label[0].lower() + label[1:]

@@ -6,6 +6,11 @@ RULES = {
     "GET /api/v1/instruments": "reader",
     "PUT /api/v1/instruments/{key}/wording": "admin",
     "DELETE /api/v1/instruments/{key}/wording": "admin",
+    "GET /api/v1/measures": "reader",
+    "POST /api/v1/measures": "admin",
+    "PUT /api/v1/measures/{measure_id}": "admin",
+    "DELETE /api/v1/measures/{measure_id}": "admin",
+    "GET /admin/measures": "admin",
     "POST /api/v1/questionnaire-scores": "reader",
     "GET /api/v1/visits/{visit_id}/questionnaires": "reader",
     "POST /api/v1/visits/{visit_id}/questionnaires": "clinician",
@@ -32,4 +37,6 @@ RULES = {
 def seed(clinic, admin, ids):
     url = f"/api/v1/visits/{ids['visit_id']}/questionnaires"
     entered = ok(admin.post(url, json={"instrument": "nrs", "items": [6]}), 201)
-    return {"questionnaire_id": entered["id"], "key": "odi", "extension": "csv"}
+    leg_pain = {"name": "Leg pain", "lowest": 0, "highest": 10, "better": "lower"}
+    measure = ok(admin.post("/api/v1/measures", json=leg_pain), 201)
+    return {"questionnaire_id": entered["id"], "measure_id": measure["id"], "key": "odi", "extension": "csv"}

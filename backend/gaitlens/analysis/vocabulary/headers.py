@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
 from gaitlens.analysis.vocabulary.units import unit_spelt
+from gaitlens.questionnaires.instrument import Instrument, Instruments
 from gaitlens.questionnaires.instruments import INSTRUMENTS
 from gaitlens.tables import normalise_header
 
@@ -143,6 +144,7 @@ _SCALE_NAMES = {
     "quality_of_life": "qualityoflife|qol|kwaliteitvanleven|kvl|lebensqualitat|qualitedevie|qdv|calidaddevida",
     "t_score": "t|tscore|gsit|twert",
 }
+_UNIT_SPELLINGS = (("s", "sec", "secs", "seconds"), ("m", "metres", "meters", "meter"))
 _FROM = r"(?<![\d.])(?:[-−]\d|[01])\s*(?:[-–]|to|tot|bis|à|a)\s*|(?<![\d.])0[_ ](?=\d\d)"
 _OUT_OF = r"(?<![\d.])(?:/|(?<![a-z])(?:out.of|max|von|van|sur|sobre))[\s_.]*"
 _NO_TIME_SPAN = r"(?![\d.]|[\s_]*(?:m(?!m)|[wdyj]|tag|sem))"
@@ -210,6 +212,30 @@ def score_named(header: str) -> str | None:
             if re.fullmatch(f"(?:{_SCALE_NAMES.get(scale.key, scale.key)})(?:{_SCORE}|0100|010)?", str(ending)):
                 return f"{key}.{scale.key}"
     return None
+
+
+def spellings_of(unit: str) -> tuple[str, ...]:
+    """Of the unit of a clinic's own measure, in lower case."""
+    return next((each for each in _UNIT_SPELLINGS if unit.casefold() in each), (unit.casefold(),))
+
+
+def own_measure_named(header: str, instruments: Instruments, ending: str = f"{_SCORE}*") -> Instrument | None:
+    """The clinic's own measure whose name or key this is. A header may add its unit and range, but no other."""
+    stated = _STATED_RANGE.search(header)
+    whole, bare = normalise_header(header), normalise_header(_STATED_RANGE.sub("", header))
+    own = [each for each in instruments.values() if each.own]
+    own = [each for each in own if "%" not in header or "%" in each.name + each.short_name + each.scales[0].unit]
+    exact = [each for each in own if whole in map(normalise_header, (each.name, each.short_name))]
+    fitting = []
+    for each in own:
+        scale = each.scales[0]
+        names = (each.key, each.name, each.short_name, each.name + each.short_name, each.short_name + each.name)
+        named = "|".join(filter(None, (normalise_header(_STATED_RANGE.sub("", name)) for name in names)))
+        unit = "|".join(map(normalise_header, spellings_of(scale.unit)))
+        is_other_scale = stated and float(stated[1]) != scale.highest
+        if not is_other_scale and re.fullmatch(f"(?:{named}){ending}(?:(?:in)?(?:{unit}))?", bare):
+            fitting.append(each)
+    return exact[0] if exact else fitting[0] if len(fitting) == 1 else None
 
 
 def stated_highest(header: str) -> float | None:

@@ -17,22 +17,16 @@ from gaitlens.clinic.cohorts.alike import measured_alike
 from gaitlens.clinic.cohorts.schemas import RecoveryChoice
 from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.orm.patients import Patient, Surgery, Visit, fold
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.clinic.questionnaires.service import scores_by_visit
 from gaitlens.common import Protocol
 from gaitlens.problems import Notice
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 
-MEASURES = {
-    measure.name: measure
-    for measure in (
-        *(
-            Measure.of_outcome(outcome, protocol, headline=outcome.key in HEADLINE_KEYS[protocol])
-            for protocol, outcomes in PROTOCOL_OUTCOMES.items()
-            for outcome in sorted(outcomes, key=lambda each: each.important_change is None)
-        ),
-        *(Measure.of_scale(each, scale, None) for each in INSTRUMENTS.values() for scale in each.scales),
-    )
-}
+_OUTCOMES = [
+    Measure.of_outcome(outcome, protocol, headline=outcome.key in HEADLINE_KEYS[protocol])
+    for protocol, outcomes in PROTOCOL_OUTCOMES.items()
+    for outcome in sorted(outcomes, key=lambda each: each.important_change is None)
+]
 
 
 @dataclass(frozen=True)
@@ -77,7 +71,8 @@ def recovery_of(db: Session, choice: RecoveryChoice) -> Recovery | None:
     values, notices = _values(db, [visit for _, visits, _ in spans.values() for visit in visits])
     courses = [_course(each, *spans[each.id], values) for each in patients]
     counts = Counter(name for each in values.values() for name in each)
-    measures = [measure for name, measure in MEASURES.items() if name in counts]
+    scales = [Measure.of_scale(each, scale, None) for each in instruments_of(db).values() for scale in each.scales]
+    measures = [measure for measure in _OUTCOMES + scales if measure.name in counts]
 
     def pick(wanted: str, among: Sequence[Measure]) -> Measure | None:
         """By default the main one that is measured most."""

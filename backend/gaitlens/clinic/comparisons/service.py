@@ -26,7 +26,6 @@ from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.checks import upload_warnings
 from gaitlens.clinic.references.healthy import healthy_standing
 from gaitlens.clinic.storage import Store
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 
 def patient_outline(patient: Patient) -> PatientRecord:
@@ -68,7 +67,7 @@ def measured_record(db: Session, visit: Visit) -> VisitRecord:
     record.answers.extend(
         AnswerRecord(
             id=each.id,
-            instrument=INSTRUMENTS[each.instrument],
+            instrument=each.definition,
             side=each.side,
             items=each.items,
             scores=each.scores,

@@ -3,20 +3,27 @@
 import re
 from collections.abc import Sequence
 
-from gaitlens.analysis.vocabulary.headers import after_instrument, headers_of, score_named, stated_unit
+from gaitlens.analysis.vocabulary.headers import (
+    after_instrument,
+    headers_of,
+    own_measure_named,
+    score_named,
+    stated_unit,
+)
 from gaitlens.analysis.vocabulary.words import split_phase
 from gaitlens.clinic.imports.first_release import RECORD_HEADERS, was_recognised
-from gaitlens.clinic.imports.targets import TARGETS, belongs_to_visit
-from gaitlens.questionnaires.instrument import Instrument
+from gaitlens.clinic.imports.targets import RECORD_TARGETS, belongs_to_visit
+from gaitlens.questionnaires.instrument import Instrument, Instruments
 from gaitlens.questionnaires.instruments import INSTRUMENTS, RAND36_PF
 from gaitlens.tables import normalise_header
 
 _ITEM = "(?:item|question|section|vraag|frage|pregunta|[qisafv])?"
 
 
-def guess_columns(headers: Sequence[str]) -> dict[str, str]:
+def guess_columns(headers: Sequence[str], instruments: Instruments = INSTRUMENTS) -> dict[str, str]:
+    own = _own_measures(headers, instruments)
     by_slot: dict[str, dict[str, str]] = {}
-    for header in headers:
+    for header in (header for header in headers if header not in own):
         slot, rest = split_phase(header)
         by_slot.setdefault(slot, {})[header] = rest
     guesses = {
@@ -25,6 +32,8 @@ def guess_columns(headers: Sequence[str]) -> dict[str, str]:
         for header, target in (_records(names) | _scores(names)).items()
         if not slot or belongs_to_visit(target)
     }
+    # Of two columns for one value, neither is known to be the right one.
+    guesses |= {header: target for header, target in own.items() if target and [*own.values()].count(target) == 1}
     if is_redcap_export(headers):
         # REDCap's first column identifies the record whatever it is called, and is the one that every row has.
         # Someone may have moved it since.
@@ -42,12 +51,30 @@ def is_redcap_export(headers: Sequence[str]) -> bool:
     return any(header.lower().startswith("redcap_") or header.lower().endswith("_complete") for header in headers)
 
 
+def _own_measures(headers: Sequence[str], instruments: Instruments) -> dict[str, str | None]:
+    """The headers that name one of the clinic's own measures, which no instrument that ships may then take.
+
+    A retired measure's has no target. Nor has "Leg pain (VAS)": its brackets may mean another scale than the clinic's.
+    """
+    found: dict[str, str | None] = {}
+    for header in headers:
+        for slot, name in (("", header), split_phase(header)):
+            score, side = own_measure_named(name, instruments), own_measure_named(name, instruments, ending="side")
+            if measure := score or (side if side and side.joint else None):
+                target = f"{measure.key}.{'total' if score else 'side'}@{slot}".removesuffix("@")
+                found[header] = None if measure.retired else target
+                break
+            if not score_named(name) and own_measure_named(name.partition("(")[0], instruments):
+                found[header] = None
+    return found
+
+
 def _records(names: dict[str, str]) -> dict[str, str]:
     """`names` has each header without the word that names its visit."""
     headers = {name: header for header, name in reversed(names.items())}
     guesses: dict[str, str] = {}
     for key, earlier in RECORD_HEADERS.items():
-        field, order = TARGETS[key].field, {name: rank for rank, name in enumerate(earlier.split())}
+        field, order = RECORD_TARGETS[key].field, {name: rank for rank, name in enumerate(earlier.split())}
         found = headers_of(field, dict.fromkeys(names.values()))
         found.sort(key=lambda name: order.get(normalise_header(name), len(order)))
         units = {stated_unit(field, name): name for name in found}

@@ -12,7 +12,7 @@ from gaitlens.clinic.imports.reading.rows import UNNAMED_SURGERY, FilledForm, Ro
 from gaitlens.clinic.imports.reading.words import AnsweredPhase
 from gaitlens.clinic.imports.schemas import Counts, RowView
 from gaitlens.clinic.imports.shown import detail_text, form_texts
-from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.clinic.imports.targets import RECORD_TARGETS
 from gaitlens.clinic.orm.patients import Phase, fold
 from gaitlens.clinic.patients.doubts import record_doubts
 from gaitlens.clinic.questionnaires.service import side_for
@@ -86,7 +86,7 @@ class Plan:
     def _take_patient(self, patient: PlannedPatient, row: Row, view: RowView) -> None:
         details, last_values = patient.details, self._last_values[fold(row.code)]
         for name, value in row.patient.items():
-            label, known = TARGETS[f"patient.{name}"].label, details.get(name)
+            label, known = RECORD_TARGETS[f"patient.{name}"].label, details.get(name)
             counts = name in _IDENTITY or value == last_values[name]
             view.content.append(detail_text(name, value) + ("" if counts else ", which a later row replaces"))
             if name in _IDENTITY and known not in (None, value):

@@ -3,16 +3,14 @@
 import datetime as dt
 from typing import Any
 
-from gaitlens.analysis.catalogue.ranges import PERSON_RANGES, SCORE_RANGES
 from gaitlens.clinic.imports.reading.cells import Unreadable
 from gaitlens.clinic.imports.reading.dates import day_text
 from gaitlens.clinic.imports.reading.mapped_table import Reading
 from gaitlens.clinic.imports.reading.rows import FilledForm
 from gaitlens.clinic.imports.schemas import ColumnView
-from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.clinic.imports.targets import RECORD_TARGETS, Target
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Side
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 
 _EXAMPLES = 3
 _LONGEST_EXAMPLE = 40
@@ -31,9 +29,9 @@ def column_views(reading: Reading) -> list[ColumnView]:
 
 
 def _stored_as(reading: Reading, header: str, mapped: str, row: int) -> str:
-    target, at, slot = mapped.partition("@")
-    if target in SCORE_RANGES:
-        instrument = INSTRUMENTS[target.partition(".")[0]]
+    key, at, slot = mapped.partition("@")
+    target = reading.targets[key]
+    if target.limits and (instrument := target.instrument):
         items = {f"{instrument.key}.item.{item.id}{at}{slot}" for item in instrument.items}
         if any(reading.values[each][row] is not None for each, held in reading.used_columns.items() if held in items):
             return "worked out from the items"
@@ -41,8 +39,8 @@ def _stored_as(reading: Reading, header: str, mapped: str, row: int) -> str:
 
 
 def detail_text(name: str, value: Any) -> str:
-    target = f"patient.{name}"
-    return f"{TARGETS[target].label.partition(' (')[0]}: {_value(target, value)}"
+    target = RECORD_TARGETS[f"patient.{name}"]
+    return f"{target.label.partition(' (')[0]}: {_value(target, value)}"
 
 
 def form_texts(form: FilledForm, side: Side | None) -> list[str]:
@@ -54,19 +52,19 @@ def form_texts(form: FilledForm, side: Side | None) -> list[str]:
     return texts
 
 
-def _value(target: str, value: Any) -> str:
+def _value(target: Target, value: Any) -> str:
     if value is None or isinstance(value, Unreadable):
         return "missing" if value is None else "not readable"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, dt.date):
         return day_text(value)
-    if target == "visit.phase":
+    if target.kind == "phase":
         return f"labelled {value}"
     if isinstance(value, str):
         return value if len(value) <= _LONGEST_EXAMPLE else f"{value[:_LONGEST_EXAMPLE]}…"
-    limits = SCORE_RANGES.get(target) or PERSON_RANGES.get(TARGETS[target].field)
+    limits = target.limits
     if limits and value not in limits:
         return "out of range"
-    unit = f"of {SCORE_RANGES[target].highest:g}" if target in SCORE_RANGES else limits.unit if limits else ""
+    unit = "" if not limits else limits.unit or (f"of {limits.highest:g}" if target.instrument else "")
     return f"{value:g} {unit}".rstrip()

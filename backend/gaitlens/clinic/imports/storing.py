@@ -15,6 +15,7 @@ from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.patients.schemas import NewPatient, PatientEdit
 from gaitlens.clinic.patients.service import edit_patient
 from gaitlens.clinic.questionnaires import service as questionnaires
+from gaitlens.clinic.questionnaires.own_measures import hold_definitions
 from gaitlens.clinic.questionnaires.schemas import Answers
 from gaitlens.clinic.visits.service import phase_on
 from gaitlens.common import Json
@@ -22,6 +23,8 @@ from gaitlens.common import Json
 
 def store(db: Session, user: User | None, plan: Plan) -> None:
     patients = list(plan.patients.values())
+    planned_forms = (form for each in patients for visit in each.all_visits() for form in visit.forms.values())
+    hold_definitions(db, (form.to_write.instrument for form in planned_forms if form.to_write))
     for planned in patients:
         if planned.id:
             _change_stored(db, user, find(db, Patient, planned.id), planned)

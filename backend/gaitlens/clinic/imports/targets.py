@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
+from gaitlens.analysis.catalogue.ranges import PERSON_RANGES, Range
 from gaitlens.problems import InputError
-from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.questionnaires.instrument import Instrument, Instruments
 
 Kind = Literal["text", "number", "date", "sex", "side", "yes_no", "phase"]
 
@@ -24,13 +26,19 @@ class Target:
     kind: Kind
     field: str = ""
     """Its key in the list of headers."""
+    instrument: Instrument | None = None
+    limits: Range | None = None
+    """Of a score, or of a number about the person."""
+
+
+Targets = Mapping[str, Target]
 
 
 def _of_patient(field: str, label: str, kind: Kind) -> dict[str, Target]:
-    return {f"patient.{field}": Target("Patient", label, kind, field)}
+    return {f"patient.{field}": Target("Patient", label, kind, field, limits=PERSON_RANGES.get(field))}
 
 
-_RECORD_TARGETS = {
+RECORD_TARGETS = {
     "patient.code": Target("Patient", "Patient code", "text", "patient"),
     **_of_patient("name", "Name", "text"),
     **_of_patient("given_name", "Given name", "text"),
@@ -58,20 +66,24 @@ _RECORD_TARGETS = {
 }
 
 
-def _instrument_targets() -> dict[str, Target]:
-    targets = {}
-    for key, instrument in INSTRUMENTS.items():
+def targets_for(instruments: Instruments) -> Targets:
+    """A retired measure has none."""
+    targets = dict(RECORD_TARGETS)
+    for key, instrument in instruments.items():
+        if instrument.retired:
+            continue
         name = instrument.short_name
+        target = partial(Target, "The clinic's own measures" if instrument.own else name, instrument=instrument)
         for scale in instrument.scales:
-            targets[f"{key}.{scale.key}"] = Target(name, f"{name} {scale.label.lower() or 'score'}", "number")
+            label = f"{name} ({scale.unit})" if scale.unit else f"{name} {scale.label.lower() or 'score'}"
+            limits = Range(scale.lowest, scale.highest, scale.unit)
+            targets[f"{key}.{scale.key}"] = target(label, "number", limits=limits)
         for item in instrument.items if len(instrument.items) > 1 else ():
-            targets[f"{key}.item.{item.id}"] = Target(name, f"{name} item {item.id}", "number")
+            targets[f"{key}.item.{item.id}"] = target(f"{name} item {item.id}", "number")
         if instrument.joint:
-            targets[f"{key}.side"] = Target(name, f"{name} side", "side")
+            targets[f"{key}.side"] = target(f"{name} side", "side")
     return targets
 
-
-TARGETS = _RECORD_TARGETS | _instrument_targets()
 
 Columns = dict[str, str | None]
 """Header to target, or to None for a column that is left out."""
@@ -83,13 +95,13 @@ def belongs_to_visit(target: str) -> bool:
     return not target.startswith(("patient.", "surgery."))
 
 
-def layout_of(columns: Mapping[str, str | None]) -> Layout:
+def layout_of(columns: Mapping[str, str | None], targets: Targets) -> Layout:
     layout: Layout = {"": {}}
     for header, mapped in columns.items():
         target, _, slot = (mapped or "").partition("@")
         if not target:
             continue
-        if target not in TARGETS or slot not in SLOTS or (slot and not belongs_to_visit(target)):
+        if target not in targets or slot not in SLOTS or (slot and not belongs_to_visit(target)):
             raise InputError("unknown_target", f"The column '{header}' is mapped to '{mapped}', which is no target.")
         layout.setdefault(slot, {}).setdefault(target, []).append(header)
     return layout

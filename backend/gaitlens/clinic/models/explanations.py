@@ -13,8 +13,9 @@ from gaitlens.analysis.conditions import Conditions, differences, incomparable_k
 from gaitlens.clinic.models.conditions import condition_cautions, training_conditions
 from gaitlens.clinic.models.files import card_of, open_model, source_of
 from gaitlens.clinic.models.schemas import ModelExplanation
+from gaitlens.clinic.models.target_score import target_notices, target_score
 from gaitlens.clinic.models.training_patients import Acquaintance, acquaintance, remember, training_notices
-from gaitlens.clinic.models.training_set import SCORE_TARGETS, clinical_values
+from gaitlens.clinic.models.training_set import clinical_values
 from gaitlens.clinic.orm.models import Model, StoredExplanation
 from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.questionnaires.nearest import nearest_scores
@@ -23,7 +24,6 @@ from gaitlens.common import Json
 from gaitlens.learning.card import Card
 from gaitlens.learning.explanation import Explanation
 from gaitlens.learning.inputs.cases import listed
-from gaitlens.learning.inputs.target import words_of
 from gaitlens.learning.model import Subject
 from gaitlens.learning.recipes import NETWORKS
 from gaitlens.learning.variables import EARLIER_SCORE, describe_input, mean_values
@@ -88,7 +88,7 @@ def _estimate(
     db: Session, store: Store, recording: Recording, result: StoredResult, model: Model, card: Card, known: Acquaintance
 ) -> tuple[Estimate, StoredExplanation | None]:
     trained = training_conditions(db, model, card, result.conditions)
-    subject, notices = _subject(db, store, recording, result, card, trained)
+    subject, notices = _subject(db, store, recording, result, model, card, trained)
     fold = [] if known.fold is None else [known.fold]
     inputs = json.dumps([subject.outcomes, subject.clinical, subject.earlier_outcomes, *fold], sort_keys=True)
     inputs_hash = hashlib.sha256(inputs.encode()).hexdigest()
@@ -113,6 +113,11 @@ def _estimate(
         stored = fresh = StoredExplanation(**wanted, body=body)
 
     notices += _about_the_fit(card, result, subject) + condition_cautions(result.conditions, trained)
+    notices += target_notices(db, model, card)
+    shown_as: Json = {
+        "unit": card.own_target.unit if card.own_target and not card.groups else "",
+        "decimals": card.decimals,
+    }
     explanations = []
     for each in map(Explanation.model_validate, stored.body["explanations"]):
         trained_on = known.learnt_from or each.in_training_set
@@ -121,10 +126,15 @@ def _estimate(
         changed: Json = {"in_training_set": trained_on, "warnings": warnings, "simulated": card.simulated}
         explanations.append(
             ModelExplanation(
-                **vars(each) | changed, model_id=model.id, model_name=model.name, estimate_of=_estimate_of(card, each)
+                **vars(each) | changed | shown_as,
+                model_id=model.id,
+                model_name=model.name,
+                estimate_of=_estimate_of(card, each),
             )
         )
-    return Estimate(model, card, explanations, stored.body.get("withheld")), fresh
+    if withheld := stored.body.get("withheld"):
+        withheld = " ".join([withheld, *(each.message for each in notices if each.code == "measure_not_defined")])
+    return Estimate(model, card, explanations, withheld), fresh
 
 
 def _estimate_of(card: Card, explanation: Explanation) -> str:
@@ -133,7 +143,13 @@ def _estimate_of(card: Card, explanation: Explanation) -> str:
 
 
 def _subject(
-    db: Session, store: Store, recording: Recording, result: StoredResult, card: Card, trained: list[Conditions]
+    db: Session,
+    store: Store,
+    recording: Recording,
+    result: StoredResult,
+    model: Model,
+    card: Card,
+    trained: list[Conditions],
 ) -> tuple[Subject, list[Notice]]:
     unlike = differences(result.conditions, *trained)
     undecoded = {key for each in unlike if each.aspect.code == "activity_model" for key in each.withholds}
@@ -155,8 +171,8 @@ def _subject(
         ]
         if not earlier:
             continue
-        score, notices = nearest_scores(db, [visit], _scale_of(card)).get(visit.id), []
-        if score is None and (score := _estimated_score(db, store, earlier[-1][0], card)) is not None:
+        score, notices = nearest_scores(db, [visit], target_score(db, model, card)).get(visit.id), []
+        if score is None and (score := _estimated_score(db, store, earlier[-1][0], model, card)) is not None:
             text = (
                 f"No {card.target} was filled in before surgery, so a model's estimate of it was used. That adds its "
                 "own error."
@@ -172,16 +188,12 @@ def _comparable_outcomes(earlier: StoredResult, later: StoredResult) -> dict[str
     return {key: value for key, value in earlier.outcomes.items() if key not in left_out}
 
 
-def _scale_of(card: Card) -> str:
-    """The questionnaire's scale that a model's target names, whether it was trained here or from a table."""
-    named = set(words_of(card.target))
-    fitting = [key for key, name in SCORE_TARGETS.items() if set(words_of(name)) <= named]
-    return max(fitting, key=lambda key: len(SCORE_TARGETS[key]), default="")
+def _estimated_score(db: Session, store: Store, earlier: Recording, model: Model, card: Card) -> float | None:
+    def estimated(by: Model, its_card: Card) -> object:
+        return target_score(db, by, its_card) or (its_card.target, its_card.own_target)
 
-
-def _estimated_score(db: Session, store: Store, earlier: Recording, card: Card) -> float | None:
     for estimate in estimates_of(db, store, earlier):
-        same_score = (_scale_of(estimate.card) or estimate.card.target) == (_scale_of(card) or card.target)
+        same_score = estimated(estimate.model, estimate.card) == estimated(model, card)
         if estimate.explanations and not estimate.card.groups and same_score:
             return estimate.explanations[0].estimate
     return None

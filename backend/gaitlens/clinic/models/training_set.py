@@ -14,24 +14,34 @@ from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.models.schemas import NewModel
 from gaitlens.clinic.orm.patients import Recording, StoredResult, Visit
 from gaitlens.clinic.questionnaires.nearest import nearest_scores
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.clinic.recordings.activity_model import model_in_use
 from gaitlens.clinic.recordings.results import one_affected_side
 from gaitlens.common import Protocol
+from gaitlens.learning.card import OwnTarget
 from gaitlens.learning.plan import Plan
 from gaitlens.learning.recipes import RECIPES
 from gaitlens.learning.training_data import Cohort, Row
 from gaitlens.learning.variables import CLINICAL
 from gaitlens.problems import InputError, Notice
-from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.questionnaires.instrument import Instrument, Instruments, Scale
 
 LABEL_TARGETS = {"group": "Group", "diagnosis": "Diagnosis"}
-SCORE_TARGETS = {
-    f"{key}.{scale.key}": instrument.short_name + ("" if scale.key == "total" else f" {scale.key.replace('_', ' ')}")
-    for key, instrument in INSTRUMENTS.items()
-    for scale in instrument.scales
-}
-TARGETS = LABEL_TARGETS | SCORE_TARGETS | {"age": "Age"}
 USUAL_TARGETS = {"central-sensitization": "csi.total", "odi-before": "odi.total", "odi-after": "odi.total"}
+
+
+def score_targets(instruments: Instruments) -> dict[str, str]:
+    return {f"{key}.{scale.key}": _name(each, scale) for key, each in instruments.items() for scale in each.scales}
+
+
+def all_targets(instruments: Instruments) -> dict[str, str]:
+    return LABEL_TARGETS | score_targets(instruments) | {"age": "Age"}
+
+
+def _name(instrument: Instrument, scale: Scale) -> str:
+    if instrument.own:
+        return instrument.name + (f" ({scale.unit})" if scale.unit else "")
+    return instrument.short_name + ("" if scale.key == "total" else f" {scale.key.replace('_', ' ')}")
 
 
 def with_defaults(db: Session, new: NewModel) -> NewModel:
@@ -44,14 +54,19 @@ def with_defaults(db: Session, new: NewModel) -> NewModel:
     )
     if protocol is None:
         raise FieldError("protocol", "Choose which kind of recording to learn from.")
-    if target not in TARGETS:
-        raise FieldError("target", f"Choose one of: {', '.join(TARGETS)}.")
+    _target_name(target, instruments_of(db))
     cutoff = new.cutoff
     if cutoff is None and new.recipe == "central-sensitization" and target not in LABEL_TARGETS:
         if target != "csi.total":
             raise FieldError("cutoff", "Give the score from which a patient counts as high.")
         cutoff = csi_cutoff(db)
     return new.model_copy(update={"protocol": protocol, "target": target, "cutoff": cutoff})
+
+
+def _target_name(target: str, instruments: Instruments) -> str:
+    if target not in (targets := all_targets(instruments)):
+        raise FieldError("target", f"Choose one of: {', '.join(targets)}.")
+    return targets[target]
 
 
 def plan_of(request: NewModel) -> Plan:
@@ -86,7 +101,8 @@ def stored_cohort(
     db: Session, request: NewModel, complete: Callable[[Row, Recording], Row] = lambda row, _: row
 ) -> Cohort:
     """A row for each analysed recording, whose patient is the patient's id. `complete` adds what is slow to load."""
-    target = request.target or ""
+    target, instruments = request.target or "", instruments_of(db)
+    instrument = instruments.get(target.partition(".")[0])
     recordings = analysed(db, request.protocol)
     if not recordings:
         raise InputError(
@@ -121,7 +137,8 @@ def stored_cohort(
         rows.append(row if row.target is None else complete(row, recording))
     cohort = Cohort(
         rows=rows,
-        target=TARGETS[target],
+        target=_target_name(target, instruments),
+        own_target=OwnTarget.of(instrument) if instrument and instrument.own else None,
         protocol=request.protocol,
         simulated=any(recording.visit.patient.simulated for recording, _ in recordings),
         origin="The recordings stored at the clinic that trained it",

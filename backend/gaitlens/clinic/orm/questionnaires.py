@@ -1,4 +1,4 @@
-"""Questionnaires and wording."""
+"""Questionnaires, wording, and the clinic's own measures."""
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column, relationship
@@ -6,6 +6,22 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from gaitlens.clinic.database import Base, CreatedAt, Id, Versioned
 from gaitlens.clinic.orm.patients import Visit, VisitId
 from gaitlens.common import Json, Side
+from gaitlens.questionnaires.instrument import Instrument
+from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.questionnaires.own_measure import Definition
+
+
+class OwnMeasure(Versioned, Base):
+    __tablename__ = "own_measures"
+
+    id: Mapped[Id]
+    key: Mapped[str] = mapped_column(sa.String(20), unique=True)
+    """What its entries have as their instrument. It never changes."""
+    definition: Mapped[Json]
+
+    @property
+    def instrument(self) -> Instrument:
+        return Definition(**self.definition).instrument(self.key)
 
 
 class Questionnaire(Versioned, Base):
@@ -27,6 +43,14 @@ class Questionnaire(Versioned, Base):
     """Each entry that a correction replaced, oldest first."""
 
     visit: Mapped[Visit] = relationship()
+    own_measure: Mapped[OwnMeasure] = relationship(
+        primaryjoin="foreign(Questionnaire.instrument) == OwnMeasure.key", viewonly=True, lazy="joined"
+    )
+    """None for an instrument that ships."""
+
+    @property
+    def definition(self) -> Instrument:
+        return INSTRUMENTS.get(self.instrument) or self.own_measure.instrument
 
 
 class InstrumentWording(Base):

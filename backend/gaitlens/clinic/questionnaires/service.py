@@ -11,18 +11,18 @@ from gaitlens.clinic.errors import Conflict, EditConflict, FieldError
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
+from gaitlens.clinic.questionnaires.own_measures import hold_definitions, instruments_of
 from gaitlens.clinic.questionnaires.schemas import Answers, Entry, ScoreLine
 from gaitlens.clinic.recordings.results import one_affected_side
 from gaitlens.common import Json, Side
 from gaitlens.questionnaires.instrument import Instrument
-from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named
+from gaitlens.questionnaires.instruments import instrument_named, listing_order
 from gaitlens.questionnaires.scoring import Scored, accept_scores, score_items
 
 _IDS_PER_QUERY = 5000
 
 
-def score(answers: Answers) -> Scored:
-    instrument = instrument_named(answers.instrument)
+def score(instrument: Instrument, answers: Answers) -> Scored:
     scores = (answers.scores or {}) | ({} if answers.total is None else {"total": answers.total})
     if answers.items is None:
         return accept_scores(instrument, scores)
@@ -33,7 +33,8 @@ def score(answers: Answers) -> Scored:
 
 def record(db: Session, user: User | None, visit: Visit, answers: Answers) -> Questionnaire:
     """A second entry of the same instrument and side corrects the first, which is kept."""
-    values = _values(visit, answers)
+    instrument = instrument_named(answers.instrument, instruments_of(db))
+    values = _values(db, visit, instrument, answers)
     lock(db.connection(), f"questionnaires of visit {visit.id}")
     existing = _filed(db, visit.id, values["instrument"], values["side"])
     if answers.version not in (None, existing.version if existing else 0):
@@ -41,6 +42,9 @@ def record(db: Session, user: User | None, visit: Visit, answers: Answers) -> Qu
     if existing:
         _replace(db, user, existing, values)
         return existing
+    if instrument.retired:
+        message = f"{instrument.name} is retired, and takes no new values. An administrator can bring it back."
+        raise FieldError("instrument", message, "measure_retired")
     questionnaire = Questionnaire(visit=visit, entered_by=user.name if user else None, **values)
     db.add(questionnaire)
     db.flush()
@@ -52,7 +56,8 @@ def correct(db: Session, user: User | None, questionnaire: Questionnaire, answer
     """Unlike a second entry, this can also change the side."""
     if answers.version is None:
         raise FieldError("version", "Give the version of the entry that this corrects.")
-    values = _values(questionnaire.visit, answers, questionnaire.side)
+    instrument = instrument_named(answers.instrument, instruments_of(db))
+    values = _values(db, questionnaire.visit, instrument, answers, questionnaire.side)
     if values["instrument"] != questionnaire.instrument:
         raise FieldError("instrument", "A correction keeps its instrument. Delete this entry and add the other.")
     lock(db.connection(), f"questionnaires of visit {questionnaire.visit_id}")
@@ -71,12 +76,12 @@ def delete(db: Session, user: User | None, questionnaire: Questionnaire) -> None
 
 
 def of_visits(db: Session, visit_ids: Iterable[int]) -> dict[int, list[Questionnaire]]:
-    """For every visit asked for, in the order of INSTRUMENTS."""
+    """For every visit asked for, in the order of their instruments."""
     found: dict[int, list[Questionnaire]] = {visit_id: [] for visit_id in visit_ids}
-    ids, order = list(found), list(INSTRUMENTS)
+    ids = list(found)
     for start in range(0, len(ids), _IDS_PER_QUERY):
         query = sa.select(Questionnaire).where(Questionnaire.visit_id.in_(ids[start : start + _IDS_PER_QUERY]))
-        for each in sorted(db.scalars(query), key=lambda each: (order.index(each.instrument), each.side or "")):
+        for each in sorted(db.scalars(query), key=lambda each: (listing_order(each.instrument), each.side or "")):
             found[each.visit_id].append(each)
     return found
 
@@ -109,7 +114,7 @@ def score_lines(
             key=scale.key,
             label=instrument.label(scale, side),
             value=(value := scores.get(scale.key)),
-            text="No score" if value is None else f"{scale.number(value)} of {scale.highest:g}",
+            text="No score" if value is None else scale.text(value),
             note=withheld[scale.key] if value is None else scale.band(value) or f"{scale.better} is better",
         )
         for scale in instrument.scales
@@ -123,10 +128,13 @@ def side_for(instrument: Instrument, given: Side | None, usual: Side | None) -> 
     return given or usual if instrument.joint else None
 
 
-def _values(visit: Visit, answers: Answers, earlier_side: Side | None = None) -> Json:
-    instrument, scored = instrument_named(answers.instrument), score(answers)
+def _values(
+    db: Session, visit: Visit, instrument: Instrument, answers: Answers, earlier_side: Side | None = None
+) -> Json:
+    scored = score(instrument, answers)
     if not scored.scores and all(answer is None for answer in answers.items or ()):
         raise FieldError("items", "Nothing is filled in. Enter the items, or a score.", "no_answers")
+    hold_definitions(db, [instrument])
     return {
         "instrument": instrument.key,
         "side": side_for(instrument, answers.side, earlier_side or one_affected_side(visit.patient)),

@@ -104,6 +104,7 @@ def assess(
         protocol=cohort.protocol,
         unit=recipe.unit,
         target=cohort.target,
+        own_target=cohort.own_target,
         groups=list(cases.groups),
         shares=cases.shares.tolist() if cases.groups else [],
         origin=cohort.origin,

@@ -27,6 +27,7 @@ def comparison_json(comparison: Comparison) -> Json:
         "probably": comparison.overall.probably,
         "reported": {"verdict": comparison.reported.verdict, "probably": comparison.reported.probably},
         "measured": {"verdict": comparison.measured.verdict, "probably": comparison.measured.probably},
+        "tested": {"verdict": comparison.tested.verdict, "probably": comparison.tested.probably},
         "disagree": comparison.disagree,
         "too_early": summary.too_early,
         "would_settle": summary.would_settle,

@@ -10,7 +10,7 @@ from gaitlens.change.repeats import walked_s
 from gaitlens.change.verdicts import Finding
 from gaitlens.common import Protocol
 from gaitlens.reports.comparison.standing import standing_sentence
-from gaitlens.reports.wording import counted, span_text, within_sentence
+from gaitlens.reports.wording import counted, span_text
 
 _MOST_SPELT_OUT = 2
 _FULL_WEEK_DAYS = 7
@@ -40,6 +40,15 @@ _REPORT = {
     "mixed": "the scores are better in part and worse in part",
     "within_noise": "the scores show no clear change",
 }
+_TESTS = {
+    "improved": "the tests by staff improved",
+    "worsened": "the tests by staff are worse",
+    "better": "the tests by staff are probably better",
+    "worse": "the tests by staff are probably worse",
+    "mixed": "the tests by staff are better in part and worse in part",
+    "within_noise": "the tests by staff show no clear change",
+    "noise_unknown": "the change in the tests by staff cannot be judged",
+}
 
 
 @dataclass(frozen=True)
@@ -66,13 +75,14 @@ def summarise(comparison: Comparison) -> Summary:
         if comparison.protocols
         else "Walking was not measured in the same way at both visits"
     )
+    tests = f" In the tests by staff, {_told(comparison.tested)}." if comparison.tested.telling else ""
     return Summary(
         answer,
         (
             f"On the questionnaires, {_told(reported)}."
             if reported.telling
-            else "No main score was filled in at both visits.",
-            f"By the sensor, {_told(measured)}." if measured.telling else f"{unmeasured}.",
+            else f"No main {'questionnaire' if tests else 'score'} was filled in at both visits.",
+            (f"By the sensor, {_told(measured)}." if measured.telling else f"{unmeasured}.") + tests,
             standing_sentence(comparison),
         ),
         too_early=_too_early(early.usual) if early else None,
@@ -82,10 +92,20 @@ def summarise(comparison: Comparison) -> Summary:
 
 
 def _answer(comparison: Comparison) -> str:
+    tested = comparison.tested
+    words = "; ".join(filter(None, (_walking_and_report(comparison), _TESTS.get(tested.probably or tested.verdict))))
+    if not words:
+        return "These two visits have no main outcome or score that can be compared."
+    if (early := comparison.too_early) and comparison.measured.way != "better":
+        return f"Too early to judge, {span_text(early.days_after_surgery)} after surgery. So far {words}."
+    return f"{words[0].upper()}{words[1:]}."
+
+
+def _walking_and_report(comparison: Comparison) -> str | None:
     """Walking and the scores are always named apart, so that a questionnaire never reads as a gain in walking."""
     reported, measured = comparison.reported, comparison.measured
     if not reported.telling and not measured.telling:
-        return "These two visits have no main outcome or score that can be compared."
+        return None
     walking, report = (
         _WALKING[measured.probably or measured.verdict],
         _REPORT.get(reported.probably or reported.verdict),
@@ -102,9 +122,7 @@ def _answer(comparison: Comparison) -> str:
         words = "neither walking nor the scores show a clear change"
     else:
         words = f"{walking}, and {report}"
-    if (early := comparison.too_early) and measured.way != "better":
-        return f"Too early to judge, {span_text(early.days_after_surgery)} after surgery. So far {words}."
-    return f"{words[0].upper()}{words[1:]}."
+    return words
 
 
 def _how_much(finding: Finding) -> str:
@@ -121,7 +139,7 @@ def _told(finding: Finding) -> str:
         moved.sort(key=lambda each: each.verdict != "improved")
     shown, left_out = [first, *moved[: _MOST_SPELT_OUT - 1]], moved[_MOST_SPELT_OUT - 1 :]
     clauses = [_clause(each, shown[:place]) for place, each in enumerate(shown)]
-    if worse := [within_sentence(each.measure.label) for each in left_out if each.verdict == "worsened"]:
+    if worse := [each.measure.mid_sentence for each in left_out if each.verdict == "worsened"]:
         clauses.append(f"{' and '.join(worse)} also worsened")
     return "; ".join(clauses)
 
@@ -131,7 +149,7 @@ def _clause(change: Change, earlier: Sequence[Change]) -> str:
     assert change.after is not None
     measure = change.measure
     is_said = any(each.measure.protocol == measure.protocol for each in earlier)
-    name = within_sentence(measure.label) + (f" {_WHERE[measure.protocol]}" if measure.protocol and not is_said else "")
+    name = measure.mid_sentence + (f" {_WHERE[measure.protocol]}" if measure.protocol and not is_said else "")
     values = f"from {measure.number(change.before)} to {measure.text(change.after)}"
     if change.beyond_noise:
         size = {True: ", enough to matter", False: ", too little to matter", None: ""}[change.matters]

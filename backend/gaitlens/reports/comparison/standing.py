@@ -5,7 +5,6 @@ from gaitlens.change.compare import Comparison
 from gaitlens.common import Protocol
 from gaitlens.reference.standing import Standing
 from gaitlens.reports.visit_summary import visit_standings
-from gaitlens.reports.wording import within_sentence
 
 _SPOKEN_FOR_BY = ("walking_speed_mps", "cadence_spm")
 
@@ -21,7 +20,7 @@ def standing_sentence(comparison: Comparison) -> str:
         for key in ("steps_per_day", "walking_speed_mps"):
             if guide := standing.reference.context.get(key):
                 value = describe(key).text(standing.outcomes[key]) + " a day" * (key == "steps_per_day")
-                guide = within_sentence(guide).rstrip(".")
+                guide = guide[0].lower() + guide[1:].rstrip(".")
                 return f"Daily life has no sound healthy range to hold {value} against ({guide})."
     if any(standing.outcomes for standing in standings.values()):
         return "There is no healthy reference for this patient's recording."

@@ -62,7 +62,7 @@ def changes_figure(changes: Sequence[Change]) -> Json | None:
         },
     ]
     labels = [
-        f"{each.measure.label}: {each.measure.number(by, signed=True)} {each.measure.spoken_unit}"
+        theme.plain(f"{each.measure.label}: {each.measure.number(by, signed=True)} {each.measure.spoken_unit}")
         for each, by, _ in rows
     ]
     return theme.figure(

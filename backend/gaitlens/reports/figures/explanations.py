@@ -41,13 +41,21 @@ def waterfall_figure(explanation: Explanation, axis_title: str) -> Json:
         for each in explanation.contributions
         if abs(each.shap) > 1e-9
     ]
-    first, last = (percent(end) if unit else f"{end:z.1f}" for end in (explanation.base_value, explanation.estimate))
+    decimals = explanation.decimals
+    first, last = (
+        percent(end) if unit else f"{end:z.{decimals}f}" for end in (explanation.base_value, explanation.estimate)
+    )
     ends = ("Average patient of the model", first), ("This patient", last)
-    return waterfall(factor * explanation.base_value, steps, ends, axis_title, unit)
+    return waterfall(factor * explanation.base_value, steps, ends, axis_title, unit, decimals)
 
 
 def waterfall(
-    start: float, steps: Sequence[tuple[str, float]], ends: Sequence[tuple[str, str]], axis_title: str, unit: str = ""
+    start: float,
+    steps: Sequence[tuple[str, float]],
+    ends: Sequence[tuple[str, str]],
+    axis_title: str,
+    unit: str = "",
+    decimals: int = 1,
 ) -> Json:
     """Labelled steps, of which the last are summed. `ends` are the label and the text of the start and the finish."""
     if len(others := steps[MOST_STEPS:]) > 1:
@@ -60,7 +68,7 @@ def waterfall(
         "y": list(range(1, len(steps) + 1)),
         "base": theme.rounded(levels[:-1]),
         "x": theme.rounded(changes),
-        "text": [f"{change:+z.1f}".replace("-", "−") for change in changes],
+        "text": [f"{change:+z.{decimals}f}".replace("-", "−") for change in changes],
         "textposition": "outside",
         "cliponaxis": False,
         "width": 0.62,

@@ -85,4 +85,4 @@ def _trace(
 
 
 def _title(measure: Measure) -> str:
-    return measure.label + (f" ({measure.spoken_unit})" if measure.spoken_unit else "")
+    return theme.plain(measure.label + (f" ({measure.spoken_unit})" if measure.spoken_unit else ""))

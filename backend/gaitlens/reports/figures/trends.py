@@ -41,7 +41,7 @@ def trend_figure(trend: Trend, surgery_dates: Sequence[date]) -> Json:
         shapes=[*_bands(points, min(dates) - margin, max(dates) + margin), *surgeries],
         xaxis=theme.axis(type="date", range=dates_shown, nticks=5, showgrid=False),
         # An axis that hugged the values would make any wobble look like a change.
-        yaxis=theme.axis(trend.unit, nticks=4, range=trend.limits or _from_zero(values)),
+        yaxis=theme.axis(theme.plain(trend.unit), nticks=4, range=trend.limits or _from_zero(values)),
     )
 
 

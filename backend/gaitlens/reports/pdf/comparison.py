@@ -84,10 +84,10 @@ def _course(comparison: Comparison, trends: Mapping[str, Trend]) -> Json:
     """The first main trend of each protocol and questionnaire, and then further ones while the row has room."""
     repeated = [each for each in trends.values() if each.leading and each.points[0].date != each.points[-1].date]
     first_of_group = {each.group: each for each in reversed(repeated)}
-    shown = sorted(repeated, key=lambda each: (each is not first_of_group[each.group], not each.limits))[:_IN_A_ROW]
+    shown = sorted(repeated, key=lambda each: (each is not first_of_group[each.group], not each.is_score))[:_IN_A_ROW]
     surgeries = [each.date for each in comparison.patient.surgeries]
     figures = [
-        (each.label if each.limits else f"{each.label} ({each.group.lower()})", trend_figure(each, surgeries))
+        (each.label if each.is_score else f"{each.label} ({each.group.lower()})", trend_figure(each, surgeries))
         for each in repeated
         if each in shown
     ]

@@ -6,7 +6,7 @@ from gaitlens.analysis.catalogue import HEADLINE_KEYS, PROTOCOL_LABELS, PROTOCOL
 from gaitlens.analysis.catalogue.outcome import Outcome
 from gaitlens.analysis.catalogue.papers import paper_finding
 from gaitlens.change.compare import recording_warnings
-from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
+from gaitlens.change.records import AnswerRecord, PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.change.repeats import distinct, repeats_of
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Json
@@ -43,8 +43,8 @@ def visit_pdf(patient: PatientRecord, visit: VisitRecord) -> bytes:
         for outcome in (each for each in PROTOCOL_OUTCOMES[protocol] if each.key not in HEADLINE_KEYS[protocol]):
             domains.setdefault(outcome.domain, []).append(_outcome_cells(outcome, recordings, explain=False))
         others += [blocks.heading(f"{PROTOCOL_LABELS[protocol]}: the other outcomes"), blocks.table(_COLUMNS, domains)]
-    if visit.answers:
-        main["Questionnaires"] = _score_rows(visit)
+    for answer in visit.answers:
+        main.setdefault(answer.instrument.group, []).extend(_score_rows(answer))
     opening = "In brief" if main else "This visit has no analysed recording and no questionnaire yet."
     body = [
         blocks.answer(opening, visit_sentences(visit)),
@@ -81,7 +81,7 @@ def _outcome_cells(outcome: Outcome, recordings: Sequence[RecordingRecord], *, e
     return [label, blocks.cell(outcome.text(found.value)), usual, blocks.cell("", note=note)]
 
 
-def _score_rows(visit: VisitRecord) -> list[list[Json]]:
+def _score_rows(answer: AnswerRecord) -> list[list[Json]]:
     return [
         [
             blocks.cell(line.label),
@@ -89,6 +89,5 @@ def _score_rows(visit: VisitRecord) -> list[list[Json]]:
             blocks.cell(""),
             blocks.cell("", note=line.note[0].upper() + line.note[1:]),
         ]
-        for each in visit.answers
-        for line in score_lines(each.instrument, each.side, each.scores, each.withheld)
+        for line in score_lines(answer.instrument, answer.side, answer.scores, answer.withheld)
     ]

@@ -9,9 +9,10 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.questionnaires import service, wording
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.clinic.questionnaires.schemas import Answers, QuestionnaireView, ScorePreview
 from gaitlens.common import Json
-from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named
+from gaitlens.questionnaires.instruments import instrument_named
 from gaitlens.web.access import Admin, Clinician, Db, Reader
 from gaitlens.web.small_uploads import table_content
 
@@ -19,8 +20,8 @@ router = APIRouter(tags=["questionnaires"])
 
 
 @router.get("/instruments")
-def list_instruments(_: Reader) -> list[Json]:
-    """Each instrument's items, in the order in which they are sent, and its scales."""
+def list_instruments(_: Reader, db: Db) -> list[Json]:
+    """Each instrument's items, in the order in which they are sent, and its scales. A retired one is left out."""
     return [
         {
             "instrument": each.key,
@@ -32,7 +33,8 @@ def list_instruments(_: Reader) -> list[Json]:
                 for scale in each.scales
             ],
         }
-        for each in INSTRUMENTS.values()
+        for each in instruments_of(db).values()
+        if not each.retired
     ]
 
 
@@ -48,10 +50,11 @@ def remove_wording(key: str, user: Admin, db: Db) -> None:
 
 
 @router.post("/questionnaire-scores")
-def preview_scores(answers: Answers, _: Reader) -> ScorePreview:
+def preview_scores(answers: Answers, _: Reader, db: Db) -> ScorePreview:
     """Scores answers without storing them."""
-    scored = service.score(answers)
-    lines = service.score_lines(instrument_named(answers.instrument), answers.side, scored.scores, scored.withheld)
+    instrument = instrument_named(answers.instrument, instruments_of(db))
+    scored = service.score(instrument, answers)
+    lines = service.score_lines(instrument, answers.side, scored.scores, scored.withheld)
     return ScorePreview(scores=scored.scores, withheld=scored.withheld, lines=lines)
 
 

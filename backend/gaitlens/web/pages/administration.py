@@ -9,6 +9,8 @@ from gaitlens.clinic.accounts.schemas import SHORTEST_PASSWORD
 from gaitlens.clinic.accounts.service import list_users
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.audit.schemas import AuditSearch
+from gaitlens.clinic.measures.service import list_measures
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.clinic.queue.service import unfinished
 from gaitlens.clinic.recordings.answers import list_answers
 from gaitlens.clinic.recordings.mounting import usual_mounting
@@ -34,6 +36,11 @@ def users_page(request: Request, admin: Admin, db: Db) -> Response:
     return render(
         request, "accounts/users.html", users=users, tokens=tokens, owners=owners, shortest_password=SHORTEST_PASSWORD
     )
+
+
+@router.get("/admin/measures")
+def measures_page(request: Request, _: Admin, db: Db) -> Response:
+    return render(request, "accounts/measures.html", measures=list_measures(db), instruments=instruments_of(db))
 
 
 @router.get("/admin/audit")

@@ -11,8 +11,10 @@ from gaitlens.clinic.errors import NotFound
 from gaitlens.clinic.models import service, training_set
 from gaitlens.clinic.models.files import card_of
 from gaitlens.clinic.models.retraining import retraining_of
+from gaitlens.clinic.models.target_score import target_notices
 from gaitlens.clinic.orm.models import Model
 from gaitlens.clinic.orm.patients import Patient
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.clinic.recordings.recompute import recompute_view
 from gaitlens.common import Json
 from gaitlens.learning.inputs.cases import FEWEST_FOR_SCORE, FEWEST_PER_GROUP
@@ -51,6 +53,7 @@ def training_page(request: Request, _user: Clinician, db: Db, recipe: str = "cen
         chosen.estimates
     ]
     with_networks = chosen.estimates != "score" and chosen.protocol in (None, "walk-test")
+    targets = training_set.score_targets if chosen.estimates == "score" else training_set.all_targets
     labels = {
         target: db.execute(
             sa.select(column := getattr(Patient, target), sa.func.count())
@@ -66,7 +69,7 @@ def training_page(request: Request, _user: Clinician, db: Db, recipe: str = "cen
         recipe=chosen,
         recipes=RECIPES.values(),
         labels=labels,
-        targets=training_set.SCORE_TARGETS if chosen.estimates == "score" else training_set.TARGETS,
+        targets=targets(instruments_of(db)),
         usual_target=training_set.USUAL_TARGETS.get(recipe, "group"),
         csi_cutoff=csi_cutoff(db),
         kinds={} if chosen.unit == "change" else {kind: MODEL_LABELS[kind] for kind in kinds},
@@ -88,4 +91,5 @@ def card_page(request: Request, model_id: int, user: Reader, db: Db) -> HTMLResp
     )
     card = card_of(model)
     upkeep: Json = {"retraining": retraining_of(db, model, card), "recompute": recompute_view(db, user)}
+    upkeep["target_notices"] = target_notices(db, model, card)
     return render(request, "models/card.html", model=model, rival=rival, **upkeep, **card_context(card))

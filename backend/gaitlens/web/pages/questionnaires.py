@@ -13,12 +13,13 @@ from gaitlens.clinic.orm.patients import Visit
 from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires import service
+from gaitlens.clinic.questionnaires.own_measures import instruments_of
 from gaitlens.clinic.questionnaires.schemas import QuestionnaireView
 from gaitlens.clinic.questionnaires.wording import wording_of
 from gaitlens.clinic.recordings.results import one_affected_side
 from gaitlens.common import SIDES, Json
 from gaitlens.questionnaires.instrument import Instrument
-from gaitlens.questionnaires.instruments import INSTRUMENTS, instrument_named
+from gaitlens.questionnaires.instruments import instrument_named
 from gaitlens.reports.statements import visit_text
 from gaitlens.web.access import Clinician, Db
 from gaitlens.web.rendering import render
@@ -34,13 +35,15 @@ def questionnaires_context(filed: Mapping[int, Sequence[Questionnaire]]) -> Json
 @router.get("/visits/{visit_id}/questionnaires/new")
 def entry_page(visit_id: int, request: Request, user: Clinician, db: Db, instrument: str = "") -> HTMLResponse:
     visit = find(db, Visit, visit_id)
-    return _entry_page(request, db, visit, instrument_named(instrument) if instrument else None, None)
+    return _entry_page(
+        request, db, visit, instrument_named(instrument, instruments_of(db)) if instrument else None, None
+    )
 
 
 @router.get("/questionnaires/{questionnaire_id}")
 def correction_page(questionnaire_id: int, request: Request, user: Clinician, db: Db) -> HTMLResponse:
     entry = find(db, Questionnaire, questionnaire_id)
-    return _entry_page(request, db, entry.visit, INSTRUMENTS[entry.instrument], entry)
+    return _entry_page(request, db, entry.visit, entry.definition, entry)
 
 
 def _entry_page(
@@ -61,7 +64,7 @@ def _entry_page(
         patient=patient_view(visit.patient, user),
         visit=visit,
         when=visit_text(visit_outline(visit)),
-        instruments=INSTRUMENTS.values(),
+        instruments=[each for each in instruments_of(db).values() if not each.retired],
         instrument=instrument,
         wording=wording_of(db, instrument) if instrument else {},
         entry=view,
@@ -72,7 +75,7 @@ def _entry_page(
 
 
 def _shown(entry: Questionnaire) -> Json:
-    instrument = INSTRUMENTS[entry.instrument]
+    instrument = entry.definition
     lines = service.score_lines(instrument, entry.side, entry.scores, entry.withheld)
     return {
         "id": entry.id,

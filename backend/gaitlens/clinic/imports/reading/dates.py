@@ -8,7 +8,7 @@ from typing import Any
 
 from gaitlens.clinic.imports.reading.cells import Unreadable, Values, read_distinct
 from gaitlens.clinic.imports.reading.questions import Questions
-from gaitlens.clinic.imports.targets import SLOTS, TARGETS, Layout, belongs_to_visit
+from gaitlens.clinic.imports.targets import RECORD_TARGETS, SLOTS, Layout, belongs_to_visit
 from gaitlens.problems import InputError
 from gaitlens.tables import Table, is_missing
 from gaitlens.tables.dates import day_number_date, depends_on_order, proven_orders
@@ -22,7 +22,8 @@ _OLDEST_YEARS = 105
 
 
 def read_dates(table: Table, headers: Mapping[str, list[str]], questions: Questions) -> Values:
-    targets = {header: target for target in headers if TARGETS[target].kind == "date" for header in headers[target]}
+    dated = [target for target in headers if target in RECORD_TARGETS and RECORD_TARGETS[target].kind == "date"]
+    targets = {header: target for target in dated for header in headers[target]}
     cells = {header: {cell for cell in set(table.text(header)) if not _says_no_date(cell)} for header in targets}
     order: Any = _order(cells, questions)
     day_numbers: dict[str, dt.date] = {}

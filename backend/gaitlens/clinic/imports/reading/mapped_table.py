@@ -14,13 +14,14 @@ from gaitlens.clinic.imports.reading.rows import Row, RowReader
 from gaitlens.clinic.imports.reading.scores import read_scores
 from gaitlens.clinic.imports.reading.shared_names import tell_instruments_apart
 from gaitlens.clinic.imports.reading.words import read_words
-from gaitlens.clinic.imports.targets import Columns, headers_by_target, layout_of
+from gaitlens.clinic.imports.targets import Columns, Targets, headers_by_target, layout_of
 from gaitlens.tables import Table
 
 
 @dataclass(frozen=True)
 class Reading:
     table: Table
+    targets: Targets
     columns: Columns
     questions: Questions
     values: Values
@@ -39,7 +40,8 @@ class Reading:
         return {header: target for header, target in self.columns.items() if header not in self.passed_over}
 
     def rows(self) -> list[Row]:
-        return RowReader(self.table, layout_of(self.used_columns), self.values, self.given_dates).rows()
+        layout = layout_of(self.used_columns, self.targets)
+        return RowReader(self.table, layout, self.targets, self.values, self.given_dates).rows()
 
 
 def read_mapped(table: Table, mapping: ColumnMapping, answers: Mapping[str, str | None]) -> Reading:
@@ -66,14 +68,14 @@ def read_mapped(table: Table, mapping: ColumnMapping, answers: Mapping[str, str 
 def _read(table: Table, mapping: ColumnMapping, answers: Mapping[str, str | None]) -> Reading:
     questions = Questions(answers, mapping.remembered_answers, mapping.newly_recognised)
     columns = tell_instruments_apart(table, mapping, questions)
-    layout = layout_of(columns)
+    layout = layout_of(columns, mapping.targets)
     headers = headers_by_target(layout)
     values = read_dates(table, headers, questions)
     given_dates = dates_to_file_under(layout, questions)
     births = next((values[header] for header in headers.get("patient.birth_date", [])), [None] * len(table))
     this_year = dt.date.today().year
     ages_years = [this_year - born.year if isinstance(born, dt.date) else None for born in births]
-    numbers = read_numbers(table, headers, questions)
+    numbers = read_numbers(table, headers, mapping.targets, questions)
     values |= read_scores(table, numbers, questions) | read_body(numbers, ages_years, questions)
-    values |= read_words(table, headers, questions)
-    return Reading(table, columns, questions, values, given_dates)
+    values |= read_words(table, headers, mapping.targets, questions)
+    return Reading(table, mapping.targets, columns, questions, values, given_dates)

@@ -7,13 +7,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from gaitlens.analysis.catalogue.ranges import PERSON_RANGES, SCORE_RANGES
 from gaitlens.analysis.vocabulary.units import feet_and_inches_cm
 from gaitlens.clinic.imports.reading.cells import Unreadable, Values, read_distinct, some
 from gaitlens.clinic.imports.reading.questions import BLANK, Questions
-from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.clinic.imports.targets import Target, Targets
 from gaitlens.problems import InputError
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 from gaitlens.tables import Table
 from gaitlens.tables.missing_codes import doubtful_codes, missing_codes
 from gaitlens.tables.numbers import parse_number
@@ -37,6 +35,8 @@ class Numbers:
 
     key: str
     label: str
+    target: Target
+    """Of its first column."""
     columns: dict[str, list[Written | Unreadable | None]] = field(default_factory=dict)
     doubtful: set[float] = field(default_factory=set)
     """May be missing-value codes."""
@@ -65,22 +65,26 @@ class Numbers:
         return questions.ask(_code_key(self.key, code), text, choices, self.columns, assumed="value") == BLANK
 
 
-def read_numbers(table: Table, headers: Mapping[str, list[str]], questions: Questions) -> dict[str, Numbers]:
-    targets = {header: target for target in headers if TARGETS[target].kind == "number" for header in headers[target]}
+def read_numbers(
+    table: Table, headers: Mapping[str, list[str]], known: Targets, questions: Questions
+) -> dict[str, Numbers]:
+    targets = {header: target for target in headers if known[target].kind == "number" for header in headers[target]}
     written = {header: read_distinct(table.text(header), partial(_written, table, header)) for header in targets}
     numbers = {header: {c.number for c in set(cells) if isinstance(c, Written)} for header, cells in written.items()}
-    codes = {header: missing_codes(numbers[header], *_written_range(target)) for header, target in targets.items()}
+    codes = {
+        header: missing_codes(numbers[header], *_written_range(target, known)) for header, target in targets.items()
+    }
     all_codes = set().union(*codes.values())
     found: dict[str, Numbers] = {}
     for header, target in targets.items():
         key, is_item, _ = target.partition(".item.")
-        key, label = (f"{key}.item", f"{TARGETS[target].group} items") if is_item else (key, TARGETS[target].label)
-        group = found.setdefault(key, Numbers(key, label))
+        key, label = (f"{key}.item", f"{known[target].group} items") if is_item else (key, known[target].label)
+        group = found.setdefault(key, Numbers(key, label, known[target]))
         group.columns[header] = [
             None if isinstance(cell, Written) and cell.number in codes[header] else cell for cell in written[header]
         ]
         left = numbers[header] - codes[header]
-        doubtful = doubtful_codes(left, *_written_range(target), elsewhere=all_codes)
+        doubtful = doubtful_codes(left, *_written_range(target, known), elsewhere=all_codes)
         # 99 kg stands apart in many a short table.
         group.doubtful |= doubtful & all_codes if target == "patient.weight_kg" else doubtful
         group.doubtful |= {number for number in left if questions.answer(_code_key(key, number))}
@@ -118,11 +122,11 @@ def not_a_number(cell: Written, header: str) -> Unreadable:
     )
 
 
-def _written_range(target: str) -> tuple[float, float]:
+def _written_range(target: str, known: Targets) -> tuple[float, float]:
     """Wide enough for every unit and coding in which it may be written."""
-    key, _, item_id = target.partition(".item.")
-    if item_id:
-        item = next(item for item in INSTRUMENTS[key].items if item.id == item_id)
-        return min(item.lowest, 0), item.highest + 1
-    limits = SCORE_RANGES.get(target) or PERSON_RANGES[TARGETS[target].field]
-    return 0.5 if target == "patient.height_cm" else limits.lowest, limits.highest
+    instrument, limits = known[target].instrument, known[target].limits
+    if limits:
+        return 0.5 if target == "patient.height_cm" else limits.lowest, limits.highest
+    assert instrument
+    item = next(item for item in instrument.items if item.id == target.partition(".item.")[2])
+    return min(item.lowest, 0), item.highest + 1

@@ -10,14 +10,13 @@ from pydantic import ValidationError
 
 from gaitlens.clinic.imports.reading.cells import Unreadable, Values
 from gaitlens.clinic.imports.reading.scores import SCALE_TOPS
-from gaitlens.clinic.imports.targets import TARGETS, Layout
+from gaitlens.clinic.imports.targets import RECORD_TARGETS, Layout, Targets
 from gaitlens.clinic.orm.patients import fold
 from gaitlens.clinic.patients.schemas import NewPatient, NewSurgery
 from gaitlens.clinic.visits.schemas import NewVisit
 from gaitlens.common import Json, Side
 from gaitlens.problems import InputError
-from gaitlens.questionnaires.instrument import Instrument
-from gaitlens.questionnaires.instruments import INSTRUMENTS
+from gaitlens.questionnaires.instrument import Instrument, Instruments
 from gaitlens.questionnaires.scoring import AnswerError, Scored, accept_scores, score_items
 from gaitlens.tables import Table
 
@@ -63,8 +62,11 @@ class Row:
 
 
 class RowReader:
-    def __init__(self, table: Table, layout: Layout, values: Values, given_dates: Mapping[str, str | None]) -> None:
+    def __init__(
+        self, table: Table, layout: Layout, known: Targets, values: Values, given_dates: Mapping[str, str | None]
+    ) -> None:
         self._table, self._given_dates = table, given_dates
+        self._instruments = {each.instrument.key: each.instrument for each in known.values() if each.instrument}
         self._columns: dict[str, list[_Column]] = {slot: [] for slot in layout}
         for slot, targets in layout.items():
             for target, headers in targets.items():
@@ -132,7 +134,7 @@ class RowReader:
             row.warnings.append("The surgery has no date, and is left out. Add its date, and import the file again.")
         for slot, parts in slots.items():
             visit = parts.get("visit", {})
-            forms = _forms(parts, visit.get("side") or slots[""].get("visit", {}).get("side"), row)
+            forms = _forms(self._instruments, parts, visit.get("side") or slots[""].get("visit", {}).get("side"), row)
             if day := visit.get("date") or (forms and self._given_dates[slot]):
                 try:
                     phase = visit.get("phase") or slot.rstrip("-0123456789") or None
@@ -145,9 +147,9 @@ class RowReader:
                 row.errors.append("The row has scores but no date for their visit. Add it.")
 
 
-def _forms(parts: _Parts, side: Any, row: Row) -> list[FilledForm]:
+def _forms(instruments: Instruments, parts: _Parts, side: Any, row: Row) -> list[FilledForm]:
     forms = []
-    for key, instrument in INSTRUMENTS.items():
+    for key, instrument in instruments.items():
         try:
             if key in parts and parts[key].keys() != {"side"}:
                 forms.append(_form(instrument, parts[key], parts[key].get("side", side) if instrument.joint else None))
@@ -201,4 +203,4 @@ def _patient(values: Json) -> Json:
 
 def _problems(error: ValidationError, record: str) -> list[str]:
     causes = {f"{record}.{each['loc'][0]}": each["msg"].removeprefix("Value error, ") for each in error.errors()}
-    return [f"{TARGETS[target].label}: {cause}." for target, cause in causes.items()]
+    return [f"{RECORD_TARGETS[target].label}: {cause}." for target, cause in causes.items()]

@@ -2,13 +2,11 @@
 
 from collections.abc import Mapping
 
-from gaitlens.analysis.catalogue.ranges import SCORE_RANGES
-from gaitlens.analysis.vocabulary.headers import stated_highest
+from gaitlens.analysis.vocabulary.headers import spellings_of, stated_highest
 from gaitlens.clinic.imports.reading.cells import Unreadable, Values
 from gaitlens.clinic.imports.reading.numbers import Numbers, Written, not_a_number
 from gaitlens.clinic.imports.reading.questions import Questions
 from gaitlens.questionnaires.instrument import Instrument
-from gaitlens.questionnaires.instruments import INSTRUMENTS
 from gaitlens.tables import Table
 from gaitlens.tables.numbers import parse_number
 
@@ -27,14 +25,14 @@ _CELL_TOPS = {"%": 100, "mm": 100, "cm": 10}
 def read_scores(table: Table, numbers: Mapping[str, Numbers], questions: Questions) -> Values:
     values: Values = {}
     for key, group in numbers.items():
-        instrument = INSTRUMENTS.get(key.partition(".")[0])
+        instrument = group.target.instrument
         if instrument and key.endswith(".item"):
             values |= _items(instrument, group, questions)
         elif key in SCALE_TOPS:
             items = numbers.get(key.replace(".total", ".item"))
             values |= _rescaled(table, group, _only_beside_items(group, items), questions)
         elif instrument:
-            values |= _as_written(group, questions)
+            values |= _as_written(instrument, group, questions)
     return values
 
 
@@ -42,9 +40,12 @@ def _top_in(cell: Written) -> float | None:
     return float(cell.unit[1:]) if cell.unit.startswith("/") else _CELL_TOPS.get(cell.unit)
 
 
-def _as_written(group: Numbers, questions: Questions) -> Values:
+def _as_written(instrument: Instrument, group: Numbers, questions: Questions) -> Values:
+    scale = instrument.scale(group.key.partition(".")[2])
+    units = ("", *spellings_of(scale.unit)) if instrument.own else ("", "%")
+
     def convert(cell: Written, header: str) -> float | Unreadable:
-        fits = cell.unit in ("", "%") or _top_in(cell) == SCORE_RANGES[group.key].highest
+        fits = cell.unit in units or (not scale.unit and _top_in(cell) == scale.highest)
         return cell.number if fits else not_a_number(cell, header)
 
     return group.values(questions, convert)

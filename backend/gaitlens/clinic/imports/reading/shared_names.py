@@ -10,7 +10,7 @@ from gaitlens.clinic.imports.mapping import ColumnMapping
 from gaitlens.clinic.imports.reading.cells import some
 from gaitlens.clinic.imports.reading.questions import Questions
 from gaitlens.clinic.imports.reading.scores import SCALE_TOPS
-from gaitlens.clinic.imports.targets import TARGETS, Columns
+from gaitlens.clinic.imports.targets import Columns
 from gaitlens.tables import Table, normalise_header
 from gaitlens.tables.missing_codes import missing_codes
 from gaitlens.tables.numbers import parse_number
@@ -35,7 +35,7 @@ def tell_instruments_apart(table: Table, mapping: ColumnMapping, questions: Ques
         unchosen = [header for header in headers if header not in mapping.chosen]
         guessed = [header for header in unchosen if header not in mapping.remembered]
         if target in SCORE_RANGES and (others := [header for header in guessed if _has_another_range(header, target)]):
-            columns |= _left_out(others, f"its range is not that of the {TARGETS[target].label}", questions)
+            columns |= _left_out(others, f"its range is not that of the {mapping.targets[target].label}", questions)
         elif target in _SHARED and not unchosen:
             questions.to_remember[_key(target)] = target.partition(".")[0]
         elif target in _SHARED:

@@ -8,7 +8,7 @@ from typing import Any
 from gaitlens.analysis.vocabulary.words import WORDS, split_phase, word_meanings
 from gaitlens.clinic.imports.reading.cells import Unreadable, Values, read_distinct
 from gaitlens.clinic.imports.reading.questions import BLANK, Questions
-from gaitlens.clinic.imports.targets import TARGETS
+from gaitlens.clinic.imports.targets import Targets
 from gaitlens.tables import Table, is_missing
 from gaitlens.tables.missing_codes import missing_codes
 from gaitlens.tables.numbers import is_blank, parse_number
@@ -24,14 +24,14 @@ class AnsweredPhase(str):
     """A phase that the user named, rather than one that a label suggests."""
 
 
-def read_words(table: Table, headers: Mapping[str, list[str]], questions: Questions) -> Values:
+def read_words(table: Table, headers: Mapping[str, list[str]], targets: Targets, questions: Questions) -> Values:
     values: Values = {}
     for target, own in headers.items():
-        columns = {header: table.text(header) for header in own if TARGETS[target].kind not in ("number", "date")}
-        if TARGETS[target].kind == "text":
+        columns = {header: table.text(header) for header in own if targets[target].kind not in ("number", "date")}
+        if targets[target].kind == "text":
             values |= {header: read_distinct(cells, partial(_text, target)) for header, cells in columns.items()}
         elif columns:
-            meanings = _meanings(target, columns, "surgery.date" in headers, questions)
+            meanings = _meanings(target, targets, columns, "surgery.date" in headers, questions)
             values |= {h: read_distinct(cells, partial(_word, h, meanings)) for h, cells in columns.items()}
     return values
 
@@ -51,10 +51,10 @@ def _word(header: str, meanings: Mapping[str, str | None], cell: str, _row: int)
 
 
 def _meanings(
-    target: str, columns: Mapping[str, list[str]], has_surgery_dates: bool, questions: Questions
+    target: str, targets: Targets, columns: Mapping[str, list[str]], has_surgery_dates: bool, questions: Questions
 ) -> dict[str, str | None]:
     """Of each cell that is not missing; None where it is not understood."""
-    kind: Any = TARGETS[target].kind
+    kind: Any = targets[target].kind
     numbers = {cell: parse_number(cell) for cells in columns.values() for cell in dict.fromkeys(cells)}
     keys = {cell: f"{target}={cell.casefold() if n is None else f'{n:g}'}" for cell, n in numbers.items()}
     codes = set() if kind == "phase" else missing_codes(filter(None, numbers.values()), *_WORD_CODES)
@@ -76,7 +76,7 @@ def _meanings(
     choices[BLANK] = "Tell from the date of surgery" if kind == "phase" else "Not known"
     answers = {}
     for key, cell in sorted(asked.items()):
-        text = f"{TARGETS[target].label}: what does '{cell[:60]}' mean?"
+        text = f"{targets[target].label}: what does '{cell[:60]}' mean?"
         answer = questions.ask(key, text, choices, columns, assumed=assumed.get(cell) or meanings[cell])
         answers[key] = AnsweredPhase(answer) if kind == "phase" and answer == questions.answer(key) else answer
     return {cell: answers.get(keys[cell], meaning) for cell, meaning in meanings.items()}
