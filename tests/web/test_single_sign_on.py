@@ -96,3 +96,28 @@ def test_a_provider_that_is_down_is_named(provider, stranger):
     provider.server_close()
     response = stranger.get("/sign-in/provider")
     assert (response.status_code, "sign-in provider does not answer" in response.text) == (503, True)
+
+
+def test_a_group_written_as_a_path_counts_but_a_subgroup_of_that_name_does_not(provider, stranger):
+    provider.claims["groups"] = ["/study", "/laboratory/it"]
+    assert signed_in_as(stranger)["role"] == "researcher"
+
+
+@pytest.mark.parametrize(
+    ("claims", "cause"),
+    [
+        ({"groups": ["/staff"]}, "in no group that may use"),
+        ({}, "Add to ID token"),
+        ({"_claim_names": {"groups": "src1"}, "_claim_sources": {"src1": {"endpoint": "unused"}}}, "too many groups"),
+        ({"hasgroups": True}, "too many groups"),
+    ],
+    ids=["other groups", "Keycloak's default", "Entra's overage", "Entra's short overage"],
+)
+def test_a_refusal_names_its_cause_and_logs_what_arrived(provider, stranger, admin, caplog, claims, cause):
+    provider.claims = {"sub": "u-1", "email": "private@example.org", **claims}
+    response = stranger.get(way_back(stranger))
+    assert (response.status_code, cause in response.text) == (403, True)
+    assert cause in str(ok(admin.get("/api/v1/audit?action=sign_in"))["items"][0])
+    (arrived,) = [record.fields for record in caplog.records if "gave no role" in record.message]
+    assert (arrived["groups"], set(provider.claims) <= set(arrived["claims"])) == (claims.get("groups"), True)
+    assert "private" not in str(arrived)

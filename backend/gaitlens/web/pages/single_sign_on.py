@@ -9,20 +9,18 @@ from starlette.middleware.sessions import SessionMiddleware
 
 from gaitlens.clinic.accounts.service import provider_user
 from gaitlens.clinic.audit import service as audit
-from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.errors import Forbidden, NotFound, NotSignedIn, Unavailable
-from gaitlens.clinic.orm.accounts import Role
 from gaitlens.common import Json
 from gaitlens.web.access import ThisClinic
 from gaitlens.web.pages.sign_in import enter, own_address
+from gaitlens.web.provider_roles import role_from
 
 router = APIRouter()
 log = logging.getLogger(__name__)
 
 START_PATH = "/sign-in/provider"
 RETURN_PATH = f"{START_PATH}/return"
-_WIDEST_FIRST: tuple[Role, ...] = ("admin", "clinician", "researcher")
 
 
 def install_provider(app: FastAPI, clinic: Clinic) -> None:
@@ -90,25 +88,12 @@ def _provider(request: Request) -> Any:
 def _admit(request: Request, clinic: Clinic, issuer: str, claims: Json, wanted: str) -> Response:
     name = str(claims.get("preferred_username") or claims.get("email") or claims["sub"]).strip()[:200]
     try:
-        role = _role(clinic.config, claims)
+        role = role_from(clinic.config, claims)
         with clinic.session() as db:
             return enter(request, db, provider_user(db, issuer, claims["sub"], name, role), wanted)
     except Forbidden as refusal:
         _log_refusal(clinic, {"name": name, "reason": refusal.message})
         raise
-
-
-def _role(config: Config, claims: Json) -> Role:
-    value: Any = claims.get(config.oidc_roles_claim)
-    if value is None:  # Some providers nest it, as realm_access.roles.
-        value = claims
-        for step in config.oidc_roles_claim.split("."):
-            value = value.get(step) if isinstance(value, dict) else None
-    granted = {config.oidc_roles.get(str(group)) for group in (value if isinstance(value, list) else [value])}
-    for role in _WIDEST_FIRST:
-        if role in granted:
-            return role
-    raise Forbidden("Your hospital account is in no group that may use Gaitlens. Ask an administrator.")
 
 
 def _log_refusal(clinic: Clinic, why: Json) -> None:
