@@ -1,11 +1,14 @@
 """Celery on Redis. A message only says "this lane has work", so losing or repeating one does no harm."""
 
 import logging
+import ssl
 import threading
 import time
 from collections.abc import Callable
+from urllib.parse import parse_qsl, urlencode
 
 from celery import Celery, signals
+from kombu import Connection
 
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.orm.jobs import LANES, Lane
@@ -19,8 +22,19 @@ MOST_CALLS_AT_ONCE = 32
 log = logging.getLogger(__name__)
 
 
+def _verifying(broker_url: str) -> str:
+    """Left to itself, Celery accepts any certificate. Options in the address still have the last word."""
+    if not broker_url.startswith("rediss:"):
+        return broker_url
+    address, _, query = broker_url.partition("?")
+    options = {"ssl_cert_reqs": "required", **dict(parse_qsl(query))}
+    if options["ssl_cert_reqs"] not in ("none", "CERT_NONE"):
+        options.setdefault("ssl_check_hostname", "true")
+    return f"{address}?{urlencode(options)}"
+
+
 def _celery(broker_url: str) -> Celery:
-    app = Celery("gaitlens", broker=broker_url, set_as_current=False)
+    app = Celery("gaitlens", broker=_verifying(broker_url), set_as_current=False)
     app.conf.update(
         task_ignore_result=True,
         task_publish_retry=False,
@@ -42,7 +56,23 @@ def _queue_name(lane: Lane) -> str:
 
 def ping(broker_url: str) -> None:
     with _celery(broker_url).connection_for_write() as connection:
+        _connect(connection)
+
+
+def _connect(connection: Connection) -> None:
+    try:
         connection.ensure_connection(max_retries=0)
+    except Exception as error:
+        cause: BaseException | None = error
+        while cause and not isinstance(cause, ssl.SSLCertVerificationError):
+            cause = cause.__cause__ or cause.__context__
+        if cause:
+            log.warning(
+                "Redis's certificate was refused (%s). In GAITLENS_BROKER_URL, use the host name on the certificate, "
+                "and name a private authority with ?ssl_ca_certs=FILE.",
+                cause.verify_message,
+            )
+        raise
 
 
 def dispatch(clinic: Clinic, stop: threading.Event) -> None:
@@ -67,7 +97,7 @@ def dispatch(clinic: Clinic, stop: threading.Event) -> None:
 
 def _call(app: Celery, lane: Lane, calls: int) -> None:
     with app.connection_for_write() as connection:
-        connection.ensure_connection(max_retries=0)
+        _connect(connection)
         unheard = connection.default_channel.client.llen(_queue_name(lane))
         for _ in range(min(calls, MOST_CALLS_AT_ONCE - unheard)):
             app.send_task(TASK, queue=_queue_name(lane), connection=connection)
