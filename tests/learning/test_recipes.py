@@ -1,3 +1,4 @@
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -67,6 +68,19 @@ def test_joint_pain_lets_the_folds_choose_among_six_kinds():
     card = train(two_groups(20, 6, effect=3), quick(recipe="knee-pain")).card
     assert len(card.comparisons) == 6 and "The folds chose" in card.validation
     assert card.inputs[0].key == "outcome_2"
+
+
+def test_training_goes_on_without_xgboost_where_it_cannot_load(monkeypatch, tmp_path):
+    # It fails as the library does on macOS without libomp.
+    (tmp_path / "xgboost.py").write_text("class XGBoostError(ValueError): ...\nraise XGBoostError('libomp.dylib')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "xgboost", raising=False)
+    cohort = two_groups(20, 6, effect=3)
+    card = train(cohort, quick(recipe="hip-pain")).card
+    assert (len(card.comparisons), "XGBoost" in str(card.comparisons)) == (5, False)
+    assert "brew install libomp" in str(card.warnings)
+    with pytest.raises(InputError, match="brew install libomp"):
+        train(cohort, quick(model="xgboost"))
 
 
 def shank_cohort():

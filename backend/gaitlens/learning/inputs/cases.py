@@ -10,6 +10,7 @@ import numpy as np
 
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES, daily_life, shank
 from gaitlens.learning.arrays import Floats, Indices
+from gaitlens.learning.estimators.availability import with_loadable_models
 from gaitlens.learning.inputs.target import Target, defining_variables, encode_target
 from gaitlens.learning.plan import Plan, choose_recipe
 from gaitlens.learning.recipes import Recipe
@@ -90,8 +91,8 @@ def build_cases(cohort: Cohort, plan: Plan) -> Cases:
     what a model meets in use; and a patient with many rows then weighs no more than one with few.
     """
     target = encode_target(cohort, plan)
-    recipe = choose_recipe(cohort, plan, score=not target.groups)
-    notices = [*cohort.notices, *target.notices]
+    recipe, unloadable = with_loadable_models(choose_recipe(cohort, plan, score=not target.groups))
+    notices = [*cohort.notices, *target.notices, *unloadable]
     if unlabelled := {row.patient for row in cohort.rows} - {
         row.patient for row in cohort.rows if row.target is not None
     }:
