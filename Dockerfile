@@ -14,6 +14,7 @@ ENV PATH=/opt/gaitlens/bin:$PATH GAITLENS_DATA_DIR=/data
 USER 10001
 VOLUME /data
 EXPOSE 8000
+# The empty ProxyHandler keeps the check off the http_proxy that Docker hands to containers behind a proxy.
 HEALTHCHECK --interval=15s --timeout=10s --start-period=60s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz')"]
+    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/readyz')"]
 CMD ["gaitlens", "serve", "--host", "0.0.0.0", "--port", "8000"]

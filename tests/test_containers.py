@@ -67,7 +67,9 @@ def test_the_commands_bring_up_a_working_clinic(postgres, tmp_path):
         "GAITLENS_DATA_DIR": str(tmp_path / "data"),
         "GAITLENS_LONG_WORKERS": "0",
         "GAITLENS_WARM_UP": "false",
-        "no_proxy": "127.0.0.1",
+        # As behind a hospital's proxy, which cannot reach a container's loopback.
+        "http_proxy": f"http://127.0.0.1:{free_port()}",
+        "no_proxy": "",
     }
 
     def execute(name, *command, typed=None):
