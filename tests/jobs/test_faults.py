@@ -6,7 +6,6 @@ import socket
 import subprocess
 from pathlib import Path
 
-import psutil
 import pytest
 import sqlalchemy as sa
 
@@ -16,7 +15,7 @@ from gaitlens.clinic.accounts.credentials import create_token
 from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.orm.patients import Recording, StoredResult
 from gaitlens.clinic.queue.service import MOST_ATTEMPTS
-from tests.service.processes import Site
+from tests.service.processes import Site, has_ended
 from tests.service.records import add_visit, ok, refused, upload
 from tests.service.stacks import missing, wait_until
 from tests.service.walks import walk_csv
@@ -140,14 +139,7 @@ def test_workers_end_with_a_server_that_is_killed(running):
     running.start()
     [worker] = wait_until(running.server.process.children, "a worker")
     running.server.process.kill()
-
-    def gone():
-        try:
-            return worker.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    assert wait_until(gone, "the worker to end")
+    wait_until(lambda: has_ended(worker), "the worker to end")
 
 
 @on_hospital_stack

@@ -24,6 +24,13 @@ def environment(config):
     }
 
 
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 class Command:
     """A running `gaitlens serve` or `gaitlens worker`, with what it has printed."""
 
@@ -34,7 +41,7 @@ class Command:
 
     @property
     def output(self):
-        return self.log_file.read_text()
+        return self.log_file.read_text(encoding="utf-8", errors="replace")
 
     def log(self, message):
         lines = [json.loads(line) for line in self.output.splitlines() if line.startswith("{")]

@@ -12,6 +12,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 
@@ -100,14 +101,12 @@ class Daemon:
 
 
 def descendants(pid):
-    import psutil
-
     return [child.pid for child in psutil.Process(pid).children(recursive=True)]
 
 
 class Postgres(Daemon):
     # PostgreSQL refuses to run as root.
-    user = "nobody" if os.geteuid() == 0 else None
+    user = "nobody" if os.name == "posix" and os.geteuid() == 0 else None
 
     def __init__(self, *, durable=False):
         initdb = find_program("initdb")

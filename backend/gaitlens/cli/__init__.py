@@ -1,5 +1,6 @@
 """The command line. Only the command that runs is imported: all of them together take seconds."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -97,6 +98,9 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # The work is spread over our own threads and processes, beside which BLAS threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        # Redirected on Windows, output has a code page that lacks signs such as the minus.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()()
     except InputError as error:

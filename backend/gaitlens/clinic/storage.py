@@ -1,6 +1,7 @@
 """Files kept by the SHA-256 of their content, in a folder or an S3 bucket. A stored file is never altered."""
 
 import errno
+import filecmp
 import hashlib
 import logging
 import os
@@ -188,14 +189,16 @@ class FolderStore(Store):
             path.parent.mkdir(exist_ok=True)
             # A second name leaves the staged file in place; replacing also mends a stored copy that was damaged.
             twin = staged.path.with_suffix(".twin")
-            try:
-                twin.hardlink_to(staged.path)
-            except OSError:
+            if not _link(twin, staged.path):
                 with staged.path.open("rb") as source, twin.open("wb") as copy:
                     shutil.copyfileobj(source, copy)
                     copy.flush()
                     os.fsync(copy.fileno())
-            twin.replace(path)
+            try:
+                twin.replace(path)
+            except PermissionError:  # Windows cannot replace a file that is being read.
+                if not (path.is_file() and filecmp.cmp(twin, path, shallow=False)):
+                    raise
             twin.unlink(missing_ok=True)
             for folder in (path.parent, self._root):
                 _sync_folder(folder)
@@ -219,6 +222,15 @@ class FolderStore(Store):
     def check(self) -> None:
         if not os.access(self._root, os.W_OK):
             raise Unavailable("file store")
+
+
+def _link(twin: Path, original: Path) -> bool:
+    """Not on Windows, which may refuse to rename a file that is open under another name."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            twin.hardlink_to(original)
+            return True
+    return False
 
 
 def _sync_folder(folder: Path) -> None:

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
 from sqlalchemy.exc import OperationalError
 
@@ -21,6 +22,13 @@ from gaitlens.clinic.queue import service as queue
 RESTART_PAUSE_S = 1
 WATCH_S = 0.2
 HOUSEKEEPING_S = 3600
+# Keeps Ctrl-C from reaching a worker, which would count against its job. A session of its own would too, but Linux
+# shares the processor evenly between sessions, whatever their priority.
+_OWN_PROCESS_GROUP: dict[str, Any]
+if sys.platform == "win32":
+    _OWN_PROCESS_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_PROCESS_GROUP = {"process_group": 0}
 
 log = logging.getLogger(__name__)
 
@@ -84,16 +92,12 @@ def _keep_house(clinic: Clinic, stop: threading.Event) -> None:
 def _supervise(clinic: Clinic, lane: Lane, stop: threading.Event) -> None:
     while not stop.is_set():
         name = f"{lane}-{secrets.token_hex(4)}@{socket.gethostname()}"
-        # Its own process group keeps Ctrl-C from reaching the worker, which would count against its job. A session of
-        # its own would too, but Linux shares the processor evenly between sessions, whatever their priority.
-        command = [sys.executable, "-P", "-m", "gaitlens.jobs.worker", lane, name]
-        process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, bufsize=0, process_group=0 if os.name == "posix" else None
-        )
+        command = [sys.executable, "-P", "-m", "gaitlens.jobs.worker", lane, name, str(os.getpid())]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, **_OWN_PROCESS_GROUP)
         with process:
             assert process.stdin
-            with suppress(BrokenPipeError):
-                process.stdin.write(clinic.config.model_dump_json().encode() + b"\n")
+            with suppress(OSError), process.stdin:  # It may have died already.
+                process.stdin.write(clinic.config.model_dump_json().encode())
             log.info("worker started", extra={"fields": {"worker": name, "pid": process.pid}})
             while process.poll() is None and not stop.wait(WATCH_S):
                 pass

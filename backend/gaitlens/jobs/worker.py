@@ -1,7 +1,7 @@
-"""One worker process, as the supervisor starts it: `python -m gaitlens.jobs.worker LANE NAME`.
+"""One worker process, as the supervisor starts it: `python -m gaitlens.jobs.worker LANE NAME SUPERVISOR_PID`.
 
-The settings come as a line of JSON on standard input, which keeps passwords out of the process list. The worker ends
-when that input closes, so it never outlives its supervisor.
+The settings come as JSON on standard input, which keeps passwords out of the process list. Nothing may wait on that
+input afterwards: on Windows, loading SciPy's libraries hangs while another thread reads the pipe.
 """
 
 import logging
@@ -9,8 +9,10 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import cast
 
+import psutil
 from sqlalchemy.exc import OperationalError
 
 from gaitlens.clinic.config import Config
@@ -21,6 +23,7 @@ from gaitlens.jobs.runner import OUTAGE_PAUSE_S, run_next_job
 from gaitlens.jobs.warm_up import warm_up
 
 POLL_S = {"quick": 0.1, "long": 0.4}
+WATCH_SUPERVISOR_S = 0.5
 
 log = logging.getLogger("gaitlens.jobs.worker")
 
@@ -36,8 +39,8 @@ def work(config: Config, lane: Lane, name: str) -> None:
             log.warning("the database does not answer")
             time.sleep(OUTAGE_PAUSE_S)
 
-    if lane == "long" and hasattr(os, "nice"):
-        os.nice(19)  # Pages and walk tests go first.
+    if lane == "long":  # Pages and walk tests go first.
+        psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS if sys.platform == "win32" else 19)
     drain()
     if lane == "quick" and config.warm_up:
         warm_up(clinic.store.scratch_dir, between=drain)
@@ -51,17 +54,19 @@ def work(config: Config, lane: Lane, name: str) -> None:
         time.sleep(POLL_S[lane])
 
 
-def _exit_with_supervisor() -> None:
-    # Not sys.stdin.read(): a thread that waits there holds a lock which the interpreter needs to shut down.
-    while os.read(sys.stdin.fileno(), 1):
-        pass
+def _exit_with_supervisor(pid: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        supervisor = psutil.Process(pid)
+        while supervisor.is_running() and supervisor.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(WATCH_SUPERVISOR_S)
     os._exit(0)
 
 
 def main() -> None:
-    lane, name = sys.argv[1:]
-    config = Config.model_validate_json(sys.stdin.readline())
-    threading.Thread(target=_exit_with_supervisor, daemon=True).start()
+    lane, name, supervisor_pid = sys.argv[1:]
+    # As bytes, since Windows would decode a folder's name with its own code page.
+    config = Config.model_validate_json(sys.stdin.buffer.read())
+    threading.Thread(target=_exit_with_supervisor, args=(int(supervisor_pid),), daemon=True).start()
     configure_logs(config.log_level)
     work(config, cast(Lane, lane), name)
 

@@ -51,7 +51,9 @@ def create_app(clinic: Clinic) -> FastAPI:
             app.include_router(router, prefix=prefix, responses={"4XX": {"model": ErrorBody, "description": "Refused"}})
         else:
             app.include_router(router, include_in_schema=router is operation.router)
-    mimetypes.add_type("text/javascript", ".js")  # Windows may say text/plain, which browsers refuse to run.
+    # Windows's registry may give other types, which browsers refuse.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app.mount("/static", StaticFiles(directory=FRONTEND_DIR / "static"))
     install_handlers(app)
     install_provider(app, clinic)
