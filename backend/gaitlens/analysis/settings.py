@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from gaitlens.analysis.catalogue.ranges import PERSON_RANGES
 from gaitlens.common import Json, SensorAxis, Side, Span
 from gaitlens.problems import InputError
 from gaitlens.sensors.recording import ReadOptions
@@ -51,8 +52,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         # Written so that NaN fails each test too.
-        if not 50 <= self.height_cm <= 250:
-            raise InputError("invalid_height", "Give the height in centimetres, from 50 to 250.")
+        if self.height_cm not in (possible := PERSON_RANGES["height_cm"]):
+            limits = f"{possible.lowest:g} to {possible.highest:g}"
+            raise InputError("invalid_height", f"Give the height in centimetres, from {limits}.")
         if self.sensor_height_cm is not None and not 0.35 <= self.sensor_height_cm / self.height_cm <= 0.8:
             raise InputError(
                 "invalid_sensor_height",
