@@ -68,5 +68,14 @@ def figures(
     return {"kind": "figures", "title": title, "figures": drawn, "columns": columns, "note": note}
 
 
+def illustrated(steps: Sequence[str], svg: str, caption: str) -> Json:
+    return {"kind": "illustrated", "steps": list(steps), "svg": svg, "caption": caption}
+
+
+def to_fill_in(columns: Sequence[tuple[str, float]], rows: Sequence[str]) -> Json:
+    """Boxes to write in. Each column has a title and a relative width, and each row the text of its first box."""
+    return {"kind": "to-fill-in", "columns": list(columns), "rows": list(rows)}
+
+
 def together(*parts: Json) -> Json:
     return {"kind": "together", "blocks": list(parts)}

@@ -1,4 +1,4 @@
-"""What the visit's and the comparison's reports share: who it is about, the marks, and the footer."""
+"""What all reports share: who it is about, the marks, and the footer."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -24,17 +24,24 @@ def report(title: str, patient: PatientRecord, dates: Sequence[tuple[str, str]],
         ("Diagnosis", " · ".join(filter(None, (patient.diagnosis, side)))),
     ]
     surgeries = [("Surgery", f"{day_text(each.date)}, {each.kind}") for each in patient.surgeries]
+    return typeset(_document(title, patient, [blocks.beside(about, [*surgeries, *dates]), *body]))
+
+
+def single_page(title: str, patient: PatientRecord, body: Sequence[Json]) -> bytes:
+    """In print as large as fits."""
+    return typeset(_document(title, patient, body) | {"single_page": True})
+
+
+def _document(title: str, patient: PatientRecord, body: Sequence[Json]) -> Json:
     marks = [blocks.notice(SIMULATED_PATIENT, "simulated")] if patient.simulated else []
-    return typeset(
-        {
-            "title": title,
-            "mark": "Simulated patient" if patient.simulated else None,
-            "patient": patient.code,
-            "footer": f"Gaitlens {__version__}, {day_text(date.today())} · For research and evaluation. "
-            "Not a certified medical device.",
-            "blocks": [*marks, blocks.beside(about, [*surgeries, *dates]), *body],
-        }
-    )
+    return {
+        "title": title,
+        "mark": "Simulated patient" if patient.simulated else None,
+        "patient": patient.code,
+        "footer": f"Gaitlens {__version__}, {day_text(date.today())} · For research and evaluation. "
+        "Not a certified medical device.",
+        "blocks": [*marks, *body],
+    }
 
 
 def estimate_block(section: EstimateSection) -> Json:

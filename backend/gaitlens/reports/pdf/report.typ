@@ -70,7 +70,7 @@
   notice: it => boxed(it.tone, (x: 8pt, y: 5pt), text(8.5pt, fill: tones.at(it.tone).first(), it.text)),
   answer: it => pad(y: 4pt, boxed(it.tone, 10pt, {
     text(12.5pt, weight: "bold", it.text)
-    text(9.5pt, list(spacing: 6pt, ..it.sentences))
+    if it.sentences != () { text(9.5pt, list(spacing: 6pt, ..it.sentences)) }
   })),
   beside: it => grid(columns: (1fr, 1fr), column-gutter: 14pt, ..it.sides.map(facts)),
   facts: it => text(8pt, facts(it.pairs)),
@@ -84,6 +84,21 @@
       table.header(level: 2, table.cell(colspan: it.columns.len(), inset: (top: 7pt), strong(row)))
     } else { row.map(shown) }).flatten(),
   )),
+  illustrated: it => pad(top: 4pt, grid(
+    columns: (1fr, 62pt),
+    column-gutter: 12pt,
+    align: (left, center + horizon),
+    enum(spacing: 7pt, ..it.steps),
+    stack(spacing: 4pt, image(bytes(it.svg), format: "svg", width: 100%, alt: it.caption), text(7pt, fill: muted, it.caption)),
+  )),
+  to-fill-in: it => table(
+    columns: it.columns.map(column => column.at(1) * 1fr),
+    rows: (auto, 20pt),
+    align: horizon,
+    stroke: 0.5pt + muted,
+    ..it.columns.map(column => text(7.5pt, weight: "bold", column.first())),
+    ..it.rows.map(row => (text(8pt, row),) + ([],) * (it.columns.len() - 1)).flatten(),
+  ),
   figures: it => {
     if it.figures == () { return }
     if it.title != "" { heading(level: 2, it.title) }
@@ -95,9 +110,18 @@
   },
 )
 
-#heading(level: 1, wrapped(report.title))
-#v(3pt)
 #let laid-out(it) = if it.kind == "together" {
   block(breakable: false, above: 15pt, it.blocks.map(laid-out).join())
 } else { layouts.at(it.kind)(it) }
-#report.blocks.map(laid-out).join()
+#let body = {
+  heading(level: 1, wrapped(report.title))
+  v(3pt)
+  report.blocks.map(laid-out).join()
+}
+#if report.at("single_page", default: false) {
+  layout(room => {
+    let zoom = 1.25
+    while measure(body, width: room.width / zoom).height * zoom > room.height { zoom *= 0.96 }
+    scale(zoom * 100%, origin: top + left, reflow: true, block(width: room.width / zoom, breakable: false, body))
+  })
+} else { body }

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Depends, Query, Response
 from fastapi.responses import JSONResponse
 from sqlalchemy.orm import Session
 
@@ -14,12 +14,15 @@ from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.outcome_export import Export, export_of
+from gaitlens.clinic.patients.wearing import Wearing, last_placement
 from gaitlens.clinic.questionnaires.service import of_visits
 from gaitlens.clinic.storage import Store
 from gaitlens.common import Json
 from gaitlens.reports.comparison.as_json import comparison_json
 from gaitlens.reports.comparison.sentences import summarise
 from gaitlens.reports.fhir import fhir_bundle
+from gaitlens.reports.patient.result import comparison_result_pdf, visit_result_pdf
+from gaitlens.reports.patient.wearing import wearing_pdf
 from gaitlens.reports.pdf.comparison import comparison_pdf
 from gaitlens.reports.pdf.visit import visit_pdf
 from gaitlens.reports.spreadsheets import to_csv, to_xlsx
@@ -83,6 +86,30 @@ def get_visit_fhir(visit_id: int, user: Reader, db: Db, clinic: ThisClinic) -> R
     patient, visit = _visited(db, clinic.store, user, "export_fhir", visit_id)
     bundle = fhir_bundle(patient, [visit], visit_sentences(visit), visit_pdf(patient, visit))
     return _fhir(bundle, f"{patient.code}-{visit.date}")
+
+
+@router.get("/patients/{patient_id}/handout.pdf", response_class=Response)
+def get_comparison_handout(comparison: Compared, user: Reader, db: Db) -> Response:
+    """The comparison on one page in everyday words, for the patient."""
+    _log(db, user, "export_handout", comparison)
+    return _pdf(comparison_result_pdf(comparison), f"{comparison.patient.code}-results")
+
+
+@router.get("/visits/{visit_id}/handout.pdf", response_class=Response)
+def get_visit_handout(visit_id: int, user: Reader, db: Db, clinic: ThisClinic) -> Response:
+    """The same for one visit."""
+    patient, visit = _visited(db, clinic.store, user, "export_handout", visit_id)
+    return _pdf(visit_result_pdf(patient, visit), f"{patient.code}-{visit.date}-results")
+
+
+@router.get("/patients/{patient_id}/wearing.pdf", response_class=Response)
+def get_wearing_page(patient_id: int, asked: Annotated[Wearing, Query()], user: Reader, db: Db) -> Response:
+    """How to wear the sensor at home, with a diary."""
+    patient = find(db, Patient, patient_id)
+    audit.record(db, user, "patient.export_wearing", patient_id=patient.id)
+    placement = asked.placement or last_placement(patient) or "hip"
+    page = wearing_pdf(comparisons.patient_record(patient, user), placement, asked.first_day, asked.days)
+    return _pdf(page, f"{patient.code}-wearing")
 
 
 @router.get("/patients/{patient_id}/outcomes.{extension}", response_class=Response)
