@@ -1,3 +1,7 @@
+import io
+import json
+import zipfile
+
 import pytest
 
 from gaitlens.clinic.backup import back_up, restore
@@ -6,7 +10,7 @@ from gaitlens.clinic.core import open_clinic
 from gaitlens.clinic.errors import Conflict
 from gaitlens.clinic.orm.questionnaires import Questionnaire
 from gaitlens.clinic.questionnaires.own_measures import hold_definitions, instruments_of
-from tests.service.records import add_visit, ok, refused
+from tests.service.records import add_patient, add_visit, ok, refused
 from tests.web.measures.definitions import LEG_PAIN, OXFORD, TUG, define, edit, enter
 
 
@@ -86,6 +90,15 @@ def test_values_checked_against_a_definition_that_changed_since_are_not_stored(a
     ok(edit(admin, tug, unit="min"))
     with pytest.raises(Conflict, match="just changed"), clinic.session() as db:
         hold_definitions(db, [as_read])
+
+
+def test_a_patients_export_defines_the_measures_that_they_have(admin, tug):
+    define(admin, LEG_PAIN)
+    patient_id = add_patient(admin)
+    ok(enter(admin, add_visit(admin, patient_id), "own_tug", 14), 201)
+    archive = zipfile.ZipFile(io.BytesIO(admin.get(f"/api/v1/patients/{patient_id}/export").content))
+    (measure,) = json.loads(archive.read(archive.namelist()[0]))["tables"]["own_measures"]
+    assert (measure["key"], measure["definition"]["unit"]) == ("own_tug", "s")
 
 
 def test_a_backup_holds_the_measures_and_each_clinic_sees_its_own(admin, clinic, tug, tmp_path):

@@ -20,6 +20,7 @@ def test_a_model_learns_a_measure_and_elsewhere_takes_no_namesake_for_it(admin, 
             walk(clinic, visit_id, each_mps, visit_id)
     request = {"recipe": "odi-after", "budget": "quick"}
     model_id = trained(admin, run_jobs, target=f"{measure['instrument']}.total", **request)
+    assert ok(admin.get(f"/api/v1/models/{model_id}"))["name"] == NAME
 
     def after_surgery(instrument, total):
         _, before, after = seen_twice(admin, {})

@@ -66,7 +66,7 @@ def keep(
         # The same content was discarded just now, with a deleted model.
         clinic.store.put(content)
     model.card, model.protocol, model.simulated = card.model_dump(mode="json"), card.protocol, card.simulated
-    about = [card.target, card.groups] if card.recipe == "any" else []
+    about = [card.target, card.groups] if card.recipe == "any" or card.own_target else []
     model.question = json.dumps([card.protocol, card.recipe, card.unit, card.model in NETWORKS, *about])
     remaining = set(db.scalars(sa.select(Patient.id))).intersection(folds)
     model.holds_erased_patient = len(remaining) < len(folds)

@@ -28,7 +28,8 @@ from gaitlens.clinic.errors import FieldError
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.audit import AuditEntry
 from gaitlens.clinic.orm.models import Model, TrainingPatient
-from gaitlens.clinic.orm.patients import Patient, fold
+from gaitlens.clinic.orm.patients import Patient, Visit, fold
+from gaitlens.clinic.orm.questionnaires import OwnMeasure, Questionnaire
 from gaitlens.clinic.queue.service import enqueue
 from gaitlens.clinic.storage import CHUNK_BYTES, Store
 from gaitlens.version import __version__
@@ -48,6 +49,9 @@ def export_patient(db: Session, store: Store, user: User | None, patient: Patien
     selection = dependent_rows(Patient, patient.id)
     keys = file_keys(db.connection(), selection)
     selection[AuditEntry.metadata.tables[AuditEntry.__tablename__]] = AuditEntry.patient_id == patient.id
+    # A value of the clinic's own measure says nothing without its name and unit.
+    measured = sa.select(Questionnaire.instrument).join(Visit).where(Visit.patient_id == patient.id)
+    selection[OwnMeasure.metadata.tables[OwnMeasure.__tablename__]] = OwnMeasure.key.in_(measured)
     tables = {
         table.name: [
             dict(row) for row in db.execute(table.select().where(rows).order_by(*table.primary_key)).mappings()

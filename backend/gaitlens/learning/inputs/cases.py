@@ -50,7 +50,7 @@ class Cases:
 
     @property
     def title(self) -> str:
-        if self.recipe.key != "any":
+        if self.recipe.key != "any" and not self.cohort.own_target:
             return self.recipe.title
         return " against ".join(reversed(self.groups)) if len(self.groups) == 2 else self.cohort.target
 
