@@ -16,7 +16,7 @@ from collections import defaultdict
 from dataclasses import asdict, replace
 from datetime import date
 from pathlib import Path
-from statistics import fmean, variance
+from statistics import fmean
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from benchmarks.reference_sets import SHARED, person_of, run_set
 from gaitlens.analysis.catalogue import PROTOCOL_OUTCOMES
 from gaitlens.analysis.conditions import Conditions
 from gaitlens.change.compare import Comparison, compare
-from gaitlens.change.noise import VisitNoise
+from gaitlens.change.noise import VisitNoise, sum_of_squares
 from gaitlens.change.noise_tables import SHIPPED_FILE, STEPS, NoiseTable
 from gaitlens.change.records import PatientRecord, RecordingRecord, VisitRecord
 from gaitlens.change.reliability import noise_of, reliability
@@ -38,6 +38,10 @@ WEEKS_APART = range(4, 13)
 """As visits are. Neighbouring weeks are more alike."""
 Weeks = dict[int, list[float]]
 """One person's steps a day, by calendar week."""
+
+
+def variance(days: list[float]) -> float:
+    return sum_of_squares(days) / (len(days) - 1)
 
 
 def retest_pairs(walks: list[Json]) -> dict[str, tuple[Json, Json]]:
