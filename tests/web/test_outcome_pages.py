@@ -121,8 +121,8 @@ def test_from_two_uploads_and_two_questionnaires_to_the_pdf(sign_in, clinician, 
 
     page.get_by_role("link", name="Back to the patient").click()
     page.locator(f"a[href^='/patients/{patient}/comparison']").first.click()
-    shows(page.locator(".answer"), "Walking speed improved")
-    shows(page.locator(".answer"), "Disability (ODI) improved from 56 to 22: more than noise, and enough to matter.")
+    shows(page.locator(".answer"), "walking speed in the walk test improved")
+    shows(page.locator(".answer"), "disability (ODI) improved from 56 to 22, enough to matter.")
     page.locator(".figure[data-drawn]").nth(1).wait_for()
     assert_accessible(page)
     with page.expect_download() as download:
@@ -130,8 +130,9 @@ def test_from_two_uploads_and_two_questionnaires_to_the_pdf(sign_in, clinician, 
     first, *rest = pages_of(download.value.path().read_bytes())
 
     assert "ходьба #[*x*]" in first
-    assert "Improved by more than noise, and by enough to matter." in first
-    speeds = re.search(r"Walking speed improved from (\S+) to (\S+) m/s", first).groups()
+    assert "Walking improved, and the patient reports improvement." in first
+    speeds = re.search(r"walking speed in the walk test improved from (\S+) to (\S+) m/s", first).groups()
     assert list(map(float, speeds)) == pytest.approx([0.9, 1.25], abs=0.12)
     assert "3 walks before and 3 after" in " ".join(rest)
-    assert "The average stride" in " ".join(rest)
+    assert "Over all visits" in first
+    assert "The average stride" in first

@@ -15,6 +15,8 @@ from gaitlens.change.repeats import Repeats, distinct, repeats_of, walked_s
 from gaitlens.common import Protocol
 
 LEADING_KEYS = ("walking_speed_mps", "steps_per_day")
+_HEAVY_TAILS_FREEDOM = 6
+"""The many other outcomes are judged far out in the tails, which in real retests are much heavier than a normal's."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ def _why_withheld(
 
 
 def _with_interval(change: Change, error: StandardError, false_rate: float) -> Change:
+    if not change.measure.headline and change.icc is not None:
+        error = StandardError([(each, min(freedom, _HEAVY_TAILS_FREEDOM)) for each, freedom in error.estimates])
     # A change too small to be printed is not called one, however alike the days are.
     smallest_shown = 0.5 * 10**-change.measure.decimals
     margin, probable = (max(error.margin(rate), smallest_shown) for rate in (false_rate, PROBABLE_RATE))

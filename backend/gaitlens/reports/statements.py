@@ -17,7 +17,7 @@ NOISE_METHOD = (
     "An outcome's noise is what a whole visit shifts by in people who did not change, plus the patient's own spread "
     "from day to day or from walk to walk. More days or walks shrink only the second part. The intervals are widened "
     f"for the number of outcomes, so that an unchanged patient has about a {FALSE_CHANGE_RATE:.0%} chance of being "
-    "called changed on any main outcome; among the many others it is higher. Noise grows with the months between "
+    "called changed on any main outcome, and the same again on the others. Noise grows with the months between "
     f"visits, and that {FALSE_CHANGE_RATE:.0%} has not been checked over months. For a score, noise is the published "
     "detectable change at 95%, or for a clinic's own measure the one that it entered. “Probably” means a change that "
     "at most one unchanged patient in ten would show in that direction."

@@ -53,7 +53,8 @@ def settings_for(db: Session, recording: Recording) -> Settings:
 def to_row(result: Result, settings: Settings, preview_key: str | None = None) -> StoredResult:
     """Kept apart from `store_result` because converting a week's events should not hold a lock."""
     body = replace(result.with_conditions(settings), events=Events()).to_json()
-    del body["events"]
+    conditions = without_quotations(body)["conditions"]  # Pages of many patients show them to any reader.
+    del body["events"], body["conditions"]
     return StoredResult(
         algorithm_version=result.algorithm_version,
         outcomes=result.outcomes,
@@ -62,7 +63,7 @@ def to_row(result: Result, settings: Settings, preview_key: str | None = None) -
         start=result.recording.start,
         duration_s=result.recording.duration_s,
         preview_key=preview_key,
-        stored_conditions=body.pop("conditions"),
+        stored_conditions=conditions,
         settings=_adapter(Settings).dump_python(settings, mode="json"),
         body=body,
         events=_adapter(Events).dump_python(result.events, mode="json", warnings=False, fallback=_plain_number),
