@@ -26,7 +26,9 @@ from gaitlens.clinic.config import Config
 from gaitlens.clinic.core import Clinic, open_clinic
 from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.orm.patients import ANALYSIS, Recording
+from gaitlens.clinic.overview.upkeep import catch_up
 from gaitlens.clinic.recordings.service import rerun
+from gaitlens.jobs.runner import run_waiting_jobs
 from gaitlens.web.gate import cookie_name
 from tests.service.processes import Command, Site
 from tests.service.records import upload
@@ -53,6 +55,8 @@ def main() -> None:
     for stack in options.stack or ["laptop", "hospital"]:
         with installation(stack) as (clinic, site):
             filled = fill(clinic, patients, days, USERS)
+            catch_up(clinic)
+            run_waiting_jobs(clinic)
             engines = "SQLite and local workers" if stack == "laptop" else "PostgreSQL and Celery"
             print(f"\n### {engines}: {patients:,} simulated patients, {os.cpu_count()} cores\n")
             _report_pages(clinic, site, filled, seconds)

@@ -144,3 +144,33 @@ def test_the_stored_model_gives_no_change_for_a_patient_whom_it_learnt_from(rele
 
     assert all(get(client, f"recordings/{each}/explanations")[0]["in_training_set"] for each in (4, later))
     assert get(client, f"patients/{TRAINING_PATIENT}/comparison")["estimates"] == []
+
+
+@pytest.mark.both_stacks
+def test_the_patient_list_agrees_with_the_comparison_before_and_after_recomputing(reopened, client):
+    def listed_speeds():
+        client.get("/")
+        run_waiting_jobs(reopened)
+        rows = {row["id"]: row for row in get(client, "patients")["items"]}
+        assert all(row["up_to_date"] for row in rows.values())
+        comparison = get(client, f"patients/{PATIENT}/comparison")
+        changes = {
+            f"{each.get('protocol') or each['instrument']}.{each['key']}": each
+            for each in comparison["outcomes"] + comparison["scores"]
+        }
+        assert rows[PATIENT]["results"] and rows[PATIENT]["compared_with"] == comparison["before"]["date"]
+        for result in rows[PATIENT]["results"]:
+            if result["verdict"]:
+                assert (result["value"], result["verdict"]) == (
+                    changes[result["name"]]["after"],
+                    changes[result["name"]]["verdict"],
+                )
+        assert ("worse" in rows[PATIENT]["needs"]) == (comparison["verdict"] in ("worsened", "mixed"))
+        [speed] = [each["value"] for each in rows[TRAINING_PATIENT]["results"] if each["name"].startswith("walk-test")]
+        assert speed == get(client, f"recordings/{TRAINING_PATIENT}")["outcomes"]["walking_speed_mps"]
+        return speed
+
+    as_released = listed_speeds()
+    ok(client.post(f"/api/v1/patients/{TRAINING_PATIENT}/recompute"), 202)
+    ok(client.post(f"/api/v1/patients/{PATIENT}/recompute"), 202)
+    assert listed_speeds() != as_released

@@ -25,8 +25,8 @@ from gaitlens.version import __version__
 UNFINISHED_SUFFIX = ".unfinished"
 ROWS_AT_ONCE = 200
 _SIGN_IN_TABLES = ("browser_sessions", "one_time_links", "failed_sign_ins")
-_PASSING_TABLES = ("waiting_files",)
-"""What must not outlive its use."""
+_PASSING_TABLES = ("waiting_files", "patient_changes", "patient_summaries")
+"""What must not outlive its use, and what is worked out again."""
 
 
 @dataclass(frozen=True)

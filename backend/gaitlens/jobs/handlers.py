@@ -9,9 +9,10 @@ from gaitlens.clinic.orm.imports import IMPORT
 from gaitlens.clinic.orm.intake import SURVEY
 from gaitlens.clinic.orm.jobs import RECOMPUTE
 from gaitlens.clinic.orm.models import EXPLAIN, TRAIN
+from gaitlens.clinic.orm.overview import SUMMARISE
 from gaitlens.clinic.orm.patients import ANALYSIS
 from gaitlens.jobs.running_job import RunningJob
-from gaitlens.jobs.tasks import analysis, files, imports, intake, models, studies
+from gaitlens.jobs.tasks import analysis, files, imports, intake, models, overview, studies
 
 HANDLERS: dict[str, Callable[[RunningJob], None]] = {
     ANALYSIS: analysis.analyze_recording,
@@ -22,6 +23,7 @@ HANDLERS: dict[str, Callable[[RunningJob], None]] = {
     FIT_ACTIVITY: studies.fit_activity,
     IMPORT: imports.import_table,
     RECOMPUTE: analysis.recompute_recording,
+    SUMMARISE: overview.summarise_patients,
     SURVEY: intake.survey_waiting_file,
     TRAIN: models.train_model,
 }

@@ -17,6 +17,7 @@ from gaitlens.clinic.cascade import discard_tables_of_failed_imports
 from gaitlens.clinic.core import Clinic, needs_hospital_extra
 from gaitlens.clinic.intake.waiting import discard_expired
 from gaitlens.clinic.orm.jobs import Lane
+from gaitlens.clinic.overview.upkeep import catch_up
 from gaitlens.clinic.queue import service as queue
 
 RESTART_PAUSE_S = 1
@@ -83,9 +84,11 @@ def _keep_house(clinic: Clinic, stop: threading.Event) -> None:
     pause_s = 0
     while not stop.wait(pause_s):
         clinic.store.clear_scratch()
-        with suppress(OperationalError), clinic.session() as db:
-            discard_tables_of_failed_imports(db)
-            discard_expired(db)
+        with suppress(OperationalError):
+            with clinic.session() as db:
+                discard_tables_of_failed_imports(db)
+                discard_expired(db)
+            catch_up(clinic, most_here=0)
         pause_s = HOUSEKEEPING_S
 
 

@@ -6,7 +6,7 @@ from pydantic_core import to_json
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
 from gaitlens.analysis.catalogue.papers import paper_finding
 from gaitlens.reference.sentences import range_text
-from gaitlens.reports.wording import counted, day_text, duration_text, moment_text
+from gaitlens.reports.wording import counted, day_text, duration_text, moment_text, span_text
 from gaitlens.version import __version__
 
 
@@ -21,4 +21,4 @@ def install(env: Environment) -> None:
         protocol_labels=PROTOCOL_LABELS,
         version=__version__,
     )
-    env.filters.update(day=day_text, moment=moment_text, duration=duration_text, counted=counted)
+    env.filters.update(day=day_text, moment=moment_text, duration=duration_text, counted=counted, span=span_text)

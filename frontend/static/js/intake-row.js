@@ -76,7 +76,9 @@ export class Row {
     const [label, kind] = BADGES[this.status === "unsure" && this.isChosen ? "checked" : this.status];
     Object.assign(this.element.querySelector(".badge"), { textContent: label, className: `badge ${kind}` });
     const link = this.recordingId ? [" ", element("a", { href: `/recordings/${this.recordingId}` }, "Open")] : [];
-    this.element.querySelector(".note").replaceChildren(this.message, ...link);
+    const isProposal = ["sure", "unsure"].includes(this.status);
+    this.element.querySelector(".note").textContent = this.isOpen ? this.proposal.note : "";
+    this.element.querySelector(".outcome").replaceChildren(...(isProposal || !this.message ? [] : [this.message, ...link]));
     this.element.querySelector(".doubts").textContent = doubts.map(([, doubt]) => doubt).join(" ");
     this.element.querySelector(".place").hidden = !this.isOpen;
     this.element.querySelector("button").hidden = !this.proposal || this.status === "filed";

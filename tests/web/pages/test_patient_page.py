@@ -70,7 +70,7 @@ def test_a_trend_does_not_join_a_pair_that_the_comparison_refuses(clinician, cli
 def test_a_recording_waits_and_then_warns_that_its_file_is_also_anothers(clinician, run_jobs):
     first, second = (upload(clinician, add_visit(clinician), walk_csv()) for _ in range(2))
     assert "data-poll" in clinician.get(f"/recordings/{first}").text
-    assert "2 are still running" in clinician.get("/").text
+    assert "2 analyses are waiting their turn" in clinician.get("/").text
     run_jobs()
     html = clinician.get(f"/recordings/{second}").text
     assert "Do not rely on these numbers" in html

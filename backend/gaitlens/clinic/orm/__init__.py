@@ -11,6 +11,7 @@ from gaitlens.clinic.orm import (  # noqa: F401
     intake,
     jobs,
     models,
+    overview,
     patients,
     questionnaires,
     references,

@@ -116,21 +116,3 @@ class DoubtfulRecord(View):
     id: int
     code: str
     doubts: dict[str, str]
-
-
-class PatientRow(View):
-    """A line of the patient list."""
-
-    id: int
-    code: str
-    name: str | None
-    sex: Sex | None
-    age_years: int | None
-    diagnosis: str | None
-    group: str | None
-    simulated: bool
-    latest_visit_date: dt.date | None
-    latest_visit_phase: str | None
-    analyses_running: int
-    """Queued ones included."""
-    analyses_failed: int

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gaitlens.change.compare import Comparison
 from gaitlens.change.diagnoses import UsualRecovery
+from gaitlens.change.direction import too_early_to_judge
 from gaitlens.change.measures import Change
 from gaitlens.change.repeats import walked_s
 from gaitlens.change.verdicts import Finding
@@ -15,7 +16,7 @@ from gaitlens.reports.wording import counted, span_text
 _MOST_SPELT_OUT = 2
 _FULL_WEEK_DAYS = 7
 _LONG_WALK_S = 60
-_WHERE: dict[Protocol | None, str] = {
+WHERE_MEASURED: dict[Protocol | None, str] = {
     "daily-life": "in daily life",
     "walk-test": "in the walk test",
     "shank": "in the shank test",
@@ -96,7 +97,7 @@ def _answer(comparison: Comparison) -> str:
     words = "; ".join(filter(None, (_walking_and_report(comparison), _TESTS.get(tested.probably or tested.verdict))))
     if not words:
         return "These two visits have no main outcome or score that can be compared."
-    if (early := comparison.too_early) and comparison.measured.way != "better":
+    if (early := comparison.too_early) and too_early_to_judge(comparison):
         return f"Too early to judge, {span_text(early.days_after_surgery)} after surgery. So far {words}."
     return f"{words[0].upper()}{words[1:]}."
 
@@ -149,7 +150,7 @@ def _clause(change: Change, earlier: Sequence[Change]) -> str:
     assert change.after is not None
     measure = change.measure
     is_said = any(each.measure.protocol == measure.protocol for each in earlier)
-    name = measure.mid_sentence + (f" {_WHERE[measure.protocol]}" if measure.protocol and not is_said else "")
+    name = measure.mid_sentence + (f" {WHERE_MEASURED[measure.protocol]}" if measure.protocol and not is_said else "")
     values = f"from {measure.number(change.before)} to {measure.text(change.after)}"
     if change.beyond_noise:
         size = {True: ", enough to matter", False: ", too little to matter", None: ""}[change.matters]

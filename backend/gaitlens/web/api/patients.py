@@ -1,13 +1,18 @@
 """Patients and their surgeries."""
 
-from fastapi import APIRouter
+from typing import Annotated
+
+from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
 from gaitlens.clinic.fields import Page
 from gaitlens.clinic.orm.patients import Patient, Surgery
-from gaitlens.clinic.patients import listing, privacy, service
+from gaitlens.clinic.overview.listing import Listing
+from gaitlens.clinic.overview.schemas import PatientRow, PatientSearch
+from gaitlens.clinic.overview.upkeep import catch_up
+from gaitlens.clinic.patients import privacy, service
 from gaitlens.clinic.patients.doubts import doubtful_records
 from gaitlens.clinic.patients.schemas import (
     DoubtfulRecord,
@@ -15,7 +20,6 @@ from gaitlens.clinic.patients.schemas import (
     NewPatient,
     NewSurgery,
     PatientEdit,
-    PatientRow,
     PatientView,
     SurgeryEdit,
     SurgeryView,
@@ -27,10 +31,13 @@ router = APIRouter(tags=["patients"])
 
 
 @router.get("/patients")
-def list_patients(user: Reader, db: Db, search: str = "", page: int = 1) -> Page[PatientRow]:
-    """Those with a running or failed analysis first, then the newest."""
+def list_patients(
+    user: Reader, db: Db, clinic: ThisClinic, wanted: Annotated[PatientSearch, Query()]
+) -> Page[PatientRow]:
+    """Those with a running or failed analysis first, then the newest; or `by_need`, as the Patients page has them."""
     audit.record(db, user, "patient.list")
-    return listing.list_patients(db, user, search, page)
+    catch_up(clinic)
+    return Listing(db, user, wanted).page()
 
 
 @router.get("/doubtful-records")

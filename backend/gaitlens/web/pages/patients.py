@@ -1,4 +1,4 @@
-"""Who needs me, and how is this person doing?"""
+"""How is this person doing?"""
 
 import datetime as dt
 
@@ -9,13 +9,10 @@ from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.comparisons.service import visit_outline
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.patients import Patient
-from gaitlens.clinic.patients.doubts import doubtful_records
-from gaitlens.clinic.patients.listing import count_unfinished, list_patients
 from gaitlens.clinic.patients.service import patient_view
 from gaitlens.clinic.questionnaires.service import of_visits
 from gaitlens.clinic.recordings.recompute import recompute_view
 from gaitlens.clinic.visits.service import list_visits
-from gaitlens.common import Json
 from gaitlens.reports.figures.trends import trend_figure
 from gaitlens.reports.recording.summary import walking_text
 from gaitlens.reports.statements import visit_text
@@ -25,18 +22,6 @@ from gaitlens.web.pages.questionnaires import questionnaires_context
 from gaitlens.web.rendering import render
 
 router = APIRouter()
-
-
-@router.get("/")
-def patients_page(request: Request, user: Reader, db: Db, search: str = "", page: int = 1) -> HTMLResponse:
-    audit.record(db, user, "patient.list")
-    listing = list_patients(db, user, search, page)
-    to_do: Json = {
-        "unfinished": count_unfinished(db),
-        "doubtful": doubtful_records(db),
-        "recompute": recompute_view(db, user),
-    }
-    return render(request, "patients.html", listing=listing, search=search, **to_do)
 
 
 @router.get("/patients/{patient_id}")
