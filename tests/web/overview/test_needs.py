@@ -8,6 +8,7 @@ from gaitlens.analysis.result import Trust
 from gaitlens.clinic.overview import upkeep
 from gaitlens.problems import Notice
 from tests.service.records import add_patient, add_result, add_visit, made_up_result, ok, refused, upload
+from tests.web.measures.definitions import TUG, define, edit, seen_twice
 from tests.web.models.clinics import add_score
 
 
@@ -236,3 +237,14 @@ def test_who_is_overdue_and_the_filters(clinician):
     assert (ok(clinician.get(url))["weeks"], set(rows(clinician, needs="overdue"))) == ([78], {"lapsed"})
     ok(clinician.put(url, json={"weeks": None}), 204)
     assert rows(clinician, needs="overdue", by_need=True) == {}
+
+
+def test_the_clinics_own_measure_counts_as_it_is_defined_now(clinician, admin):
+    measure = define(admin, TUG)
+    seen_twice(clinician, {measure["instrument"]: (10, 15)}, code="A")
+    assert (rows(clinician)["A"]["direction"], rows(clinician)["A"]["results"][0]["label"]) == (
+        "worse",
+        "Timed Up and Go (TUG)",
+    )
+    ok(edit(admin, measure, detectable_change=9))
+    assert rows(clinician)["A"]["direction"] == "no_clear_change"
