@@ -39,8 +39,8 @@ def test_a_course_that_cannot_be_right_is_a_serious_warning(run, course_m, from_
 
 
 def test_the_course_is_trusted_where_the_model_reads_a_shuffle_far_too_fast(run):
-    walk = simulate_trunk_walk(Walker(speed_mps=0.25), course_m=8, lengths=3)
-    bouncy = replace(walk, acc_g=(walk.acc_g - [1, 0, 0]) * [12, 1, 1] + [1, 0, 0])
+    walk = simulate_trunk_walk(Walker(speed_mps=0.25), course_m=8, lengths=1)
+    bouncy = replace(walk, acc_g=(walk.acc_g - [1, 0, 0]) * [5, 1, 1] + [1, 0, 0])
     assert run(bouncy).outcomes[SPEED] > 1.6 * walk.speed_mps
     result = run(bouncy, course_m=8)
     assert result.outcomes[SPEED] == pytest.approx(walk.speed_mps, rel=0.05)

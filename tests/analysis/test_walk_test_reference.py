@@ -78,9 +78,15 @@ def test_limps_on_a_walkway_are_timed_and_no_side_is_swapped(scorer, gyroscope):
     named = [any(event["side"] for event in result["events"]["heel_strikes"]) for result in run.results]
     assert sum(named) >= (9 if gyroscope else 7)
     assert scorer.judge(run.only(named).cases, run.only(named).results)["side_accuracy"] > 0.99
+    assert scorer.judge(run.cases, run.results)["speed_error_mps"] < (0.07 if gyroscope else 0.1)
     for case, result in zip(run.cases, run.results, strict=True):
         low, high = result["intervals"]["step_time_asymmetry_pct"]
         assert low <= asymmetry_pct(*case["step_time_s"].values()) <= high
+
+
+def test_speed_at_the_hip_meets_its_aim(scorer):
+    run = run_set(shared_path("data/reference/hip-actigraph"))
+    assert scorer.speed(run.cases, run.results)["speed_error_mps"] < 0.07
 
 
 def test_a_shank_is_not_taken_for_the_lower_back(tmp_path, gyroscope):

@@ -71,7 +71,7 @@ def test_a_swap_exchanges_the_legs_and_nothing_else(run):
     exchanged = {"_".join(other.get(word, word) for word in key.split("_")): v for key, v in plain.outcomes.items()}
     assert swapped.outcomes == pytest.approx(exchanged)
     assert sides(swapped) == [other[side] for side in sides(plain)]
-    assert codes(swapped) - codes(plain) == {"sides_swapped"}
+    assert codes(swapped) - codes(plain) == {"sides_corrected"}
 
 
 def test_a_file_of_unknown_sign_names_no_side(tmp_path):

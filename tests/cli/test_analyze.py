@@ -147,7 +147,7 @@ def test_the_count_the_axis_and_the_swap_reach_the_analysis(walk):
         lines(run(walk, *WALK_TEST, "--forward-axis=-z", "--json")),
     )
     assert "each of the 2 lengths" in line["trust"]["speed_source"]
-    assert [warning["code"] for warning in line["warnings"]] == ["sides_swapped"]
+    assert [warning["code"] for warning in line["warnings"]] == ["sides_corrected"]
     assert "left_step_time_s" in backwards["withheld"]
     assert "Walking speed: likely" in run(walk, *WALK_TEST).stdout
     assert run(walk, "--protocol", "insole", "--height-cm", "172", "--swap-sides").exit_code == 2

@@ -21,6 +21,7 @@ from gaitlens.analysis.clinic_test_feet import (
     walking_spans,
 )
 from gaitlens.analysis.findings import TOO_FEW_STRIDES, Values, few_stride_doubts, give_or_withhold, no_walking
+from gaitlens.analysis.intervals import shank_intervals
 from gaitlens.analysis.result import Bout, Detail, Mounting, Result, Trust
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.shank.checks import DISTANCE_KEYS, check_shanks, check_speeds_agree, distance_fault
@@ -93,6 +94,7 @@ def analyze_shanks(files: Mapping[Side, Path], settings: Settings) -> Result:
         outcomes=outcomes,
         withheld=withheld,
         uncertain=uncertain,
+        intervals=shank_intervals(outcomes),
         bouts=[
             _bout(span, feet, sound if has_speed else [], "walking_speed_mps" in uncertain)
             for span in walking_spans(feet, usable)

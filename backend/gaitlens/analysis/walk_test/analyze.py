@@ -7,7 +7,7 @@ import numpy as np
 
 from gaitlens.analysis.clinic_test import spans_s
 from gaitlens.analysis.findings import TOO_FEW_STRIDES, Findings, Values, give_or_withhold
-from gaitlens.analysis.intervals import DISTANCE_KEYS, distance_intervals
+from gaitlens.analysis.intervals import DISTANCE_KEYS, walk_test_intervals
 from gaitlens.analysis.result import Bout, Result, Trust, Walk
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test import checks
@@ -71,7 +71,7 @@ def analyze_walk_test(path: Path, settings: Settings) -> Result:
         outcomes=outcomes,
         withheld=withheld,
         uncertain=uncertain,
-        intervals=distance_intervals(outcomes, distance.sd_mps) | checks.asymmetry_intervals(stepped, outcomes),
+        intervals=walk_test_intervals(outcomes, distance.sd_mps, stepped.unlike_landings),
         bouts=[
             bout
             for strides in stepped.strides

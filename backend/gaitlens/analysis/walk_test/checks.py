@@ -6,9 +6,7 @@ from gaitlens.analysis.catalogue.daily_life import QUALITY
 from gaitlens.analysis.catalogue.walk_test import EACH_LEG, OUTCOMES
 from gaitlens.analysis.conditions import LOW_RATE_HZ
 from gaitlens.analysis.findings import STEADY_VARIABILITY_STRIDES, Findings, Values, keys_of
-from gaitlens.analysis.intervals import around
 from gaitlens.analysis.placement import OVERRULE, overruled_notice, overruled_reason, seems_worn
-from gaitlens.analysis.result import Interval
 from gaitlens.analysis.settings import Settings
 from gaitlens.analysis.walk_test.steps import SteppedTest
 from gaitlens.problems import Notice
@@ -19,7 +17,7 @@ LONG_WINDOW_KEYS = [key for key in QUALITY_KEYS if key.startswith(("sample_entro
 SPREAD_KEYS = [key for key in ALL_KEYS if key.endswith(("_time_sd_s", "_time_cv_pct"))]
 TOE_OFF_KEYS = [key for key in ALL_KEYS if any(phase in key for phase in ("stance", "swing", "double_support"))]
 
-_NOISY_ASYMMETRY_PCT, _ASYMMETRY_REACH_PCT = 6, 5
+_NOISY_ASYMMETRY_PCT = 6
 _SLOW_STEP_S = 0.75
 _PACE_STRIDES, _UNEVEN_PACE = 4, 0.16
 _WRONG_PLACE = "Strap the sensor firmly to the lower back, over the spine at belt height, and record the test again."
@@ -81,7 +79,7 @@ def check_sides(stepped: SteppedTest, settings: Settings, findings: Findings) ->
         findings.notices.append(Notice("mounting_disagrees", message))
     if any(strides.walk.sides_known for strides in stepped.counted):
         if settings.swap_sides:
-            findings.notices.append(Notice("sides_swapped", "A clinician swapped left and right.", "info"))
+            findings.notices.append(Notice("sides_corrected", "A clinician swapped left and right.", "info"))
         return
     if not stepped.test.summary.handedness_known:
         reason = "The file does not say which sign its acceleration has, and the other sign would swap left and right."
@@ -117,18 +115,12 @@ def check_values(stepped: SteppedTest, values: Values, findings: Findings) -> No
     if stepped.unlike_landings == 1:
         findings.doubt(
             [*keys_of(EACH_LEG), *(key for key in values if key.endswith("asymmetry_pct"))],
-            "The two feet land so differently that the trunk may time one of them late. Shank sensors are surer.",
+            "The two feet land so differently that the trunk may time one of them late.",
         )
     if sum(map(len, stepped.strides)) < STEADY_VARIABILITY_STRIDES:
         findings.doubt(
             SPREAD_KEYS, f"A spread from fewer than {STEADY_VARIABILITY_STRIDES} strides changes much between walks."
         )
-
-
-def asymmetry_intervals(stepped: SteppedTest, outcomes: dict[str, float]) -> dict[str, Interval]:
-    """Only step times have a reference in people who limp, and in few of them, so this interval is rough."""
-    reach_pct = _ASYMMETRY_REACH_PCT * (1 + stepped.unlike_landings)
-    return {key: around(outcomes[key], reach_pct) for key in outcomes.keys() & {"step_time_asymmetry_pct"}}
 
 
 def _check_pace(stepped: SteppedTest, findings: Findings) -> None:

@@ -1,5 +1,6 @@
 """What gives a lower-back walk test its distances: the sensor or the course, and how sure that is."""
 
+import math
 from typing import NamedTuple
 
 from gaitlens.analysis.findings import Findings
@@ -16,6 +17,8 @@ _MODEL_SOURCE = "Pendulum model: estimated from the trunk's movement, the step t
 _DISAGREEING, _A_TURN_MISSED = 1.25, 1.6
 """Ratios between the course and the sensor, either way round."""
 _BEYOND_CHANCE_SDS, _IMPOSSIBLE_SDS = 2, 4
+_ENDS_SD_M = 0.3
+"""Assumed: where a walk starts and stops is known to about half a step."""
 _CHECKED_SPEEDS_MPS = (0.3, 1.9)
 _SHORTEST_CHECKED_CM = 140
 _GROSS_ERROR_MPS = 0.2
@@ -54,13 +57,15 @@ def choose_distance(stepped: SteppedTest, settings: Settings, model_mps: float, 
     each = "each length" if settings.lengths is None else f"each of the {settings.lengths:g} lengths counted"
     source = f"Course length: steps were scaled to cover {course} in {each}. The sensor alone gave {sensor_m:.1f} m."
     ratio, apart_mps = max(scale / sensor.scale, sensor.scale / scale), abs(scale - sensor.scale) * model_mps
-    sd_mps = MEASURED.course.sd_mps(scale * model_mps)
+    walked_m = settings.course_m * (settings.lengths or len(whole_lengths_m(lengths)))
+    sd_mps = math.hypot(MEASURED.course_sd_mps, scale * model_mps * _ENDS_SD_M / walked_m)
     if ratio <= _DISAGREEING:
         return Distance(scale, sd_mps, source, from_course=True)
 
     overruled = settings.lengths is None and _count_in_doubt(stepped, lengths, ratio, apart_mps / sensor.sd_mps)
     reason = f"The course was given as {course}, but the steps of one length add up to about {sensor_m:.1f} m."
-    advice = "Check the patient's height, and that the course is one length, from standing or a turn to the next."
+    first = "the patient's height" if settings.lengths is None else "the number of lengths"
+    advice = f"Check {first}, and that the course is one length, from standing or a turn to the next."
     if overruled:
         advice += " Speed comes from the sensor. If the course is right, give the number of lengths walked."
     else:

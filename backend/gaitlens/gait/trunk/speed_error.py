@@ -25,12 +25,11 @@ class SpeedErrors(NamedTuple):
     """What many turns do not average out."""
     turn_noise: float
     """The factor on the turns' own standard error."""
-    course: Scatter
+    course_sd_mps: float
+    """On a measured course that is walked many times."""
 
 
-MEASURED = SpeedErrors(
-    model=Scatter(0.078, 0.072), turns=Scatter(0.057, 0.043), turn_noise=1.461, course=Scatter(0.019, 0.062)
-)
+MEASURED = SpeedErrors(model=Scatter(0.079, 0.073), turns=Scatter(0.039, 0.062), turn_noise=1.348, course_sd_mps=0.042)
 """In people left out of the fit, by `python -m benchmarks.speed_model`."""
 
 

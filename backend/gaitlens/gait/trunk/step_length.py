@@ -43,14 +43,14 @@ class Correction(NamedTuple):
 
 
 FITTED = Correction(
-    constant=0.288,
-    stride_time=-0.494,
-    bounce=-0.107,
-    surge=0.113,
+    constant=0.303,
+    stride_time=-0.524,
+    bounce=-0.11,
+    surge=0.117,
     sway=-0.058,
-    lean=-0.117,
-    sharpness=-0.086,
-    skew=-0.031,
+    lean=-0.124,
+    sharpness=-0.077,
+    skew=-0.033,
 )
 """From `python -m benchmarks.speed_model`. docs/accuracy.md credits the recordings."""
 
