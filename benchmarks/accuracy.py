@@ -1,4 +1,4 @@
-"""Regenerates docs/accuracy.md from the six public reference sets.
+"""Regenerates docs/accuracy.md from the public reference sets, in about five minutes of one core.
 
     python -m benchmarks.accuracy [--shared DIR] [--print]
 
@@ -6,7 +6,6 @@ Needs the shared folder's data/reference and tools/score.py. --print shows the p
 """
 
 import argparse
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -14,22 +13,31 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import agreement, shank_constants
-from benchmarks.reference_sets import SHARED, Run, load_scorer, run_set
+from benchmarks.markdown import signed, table
+from benchmarks.reference_sets import (
+    CORRIDOR,
+    INSOLES,
+    REHAB,
+    SET_NAMES,
+    SHANK_TREADMILL,
+    SHANK_WALKWAY,
+    SHARED,
+    TREADMILL,
+    WALKWAY,
+    Run,
+    load_scorer,
+    run_set,
+)
+from benchmarks.speed_accuracy import speed_sections
+from benchmarks.speed_trials import Trial, gather_trials
 from gaitlens.analysis.catalogue import describe
 from gaitlens.analysis.result import ALGORITHM_VERSION
+from gaitlens.analysis.walk_test.outcomes import stride_values
+from gaitlens.gait.strides import asymmetry_pct
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/accuracy.md"
 TEMPLATE = Path(__file__).with_name("accuracy_page.md")
-CORRIDOR, TREADMILL, TASKS = "lumbar-corridor", "lumbar-treadmill", "lumbar-daily-tasks"
-WAIST, SHANK, INSOLES = "waist-activities", "shank-treadmill", "insoles"
-SET_NAMES = {
-    CORRIDOR: "Corridor",
-    TREADMILL: "Treadmill, lower back",
-    TASKS: "Household tasks",
-    WAIST: "Waist activities",
-    SHANK: "Treadmill, shanks",
-    INSOLES: "Insoles",
-}
+_CLEAR_LIMP_S = 0.05
 LABELS = {
     "heel_strike_f1": "Heel-strike F1",
     "heel_strike_error_ms": "Heel-strike timing, ms",
@@ -38,7 +46,7 @@ LABELS = {
     "side_accuracy": "Side accuracy",
     "speed_error_mps": "Speed error, m/s",
     "stride_time_error_ms": "Stride time error, ms",
-    "walking_f1": "Walking F1",
+    "asymmetry_error_pct": "Step time asymmetry error, points",
 }
 TIMING_OUTCOMES = (
     *(f"{name}_time_s" for name in ("stride", "stance", "swing", "terminal_double_support")),
@@ -52,20 +60,22 @@ class Figure(NamedTuple):
 
     folder: str
     key: str
-    aim: float
+    aim: float | None = None
     mobgap: float | None = None
     skdh: float | None = None
 
-    def text(self, value: float | None) -> str:
-        return "–" if value is None else f"{value:.1f}" if self.key.endswith("_ms") else f"{value:.3f}"
-
-    def reaches(self, value: float, mark: float) -> bool:
-        return value <= mark if "error" in self.key else value >= mark
-
-    @property
-    def best_peer(self) -> float | None:
-        peers = [peer for peer in (self.mobgap, self.skdh) if peer is not None]
-        return (min if "error" in self.key else max)(peers, default=None)
+    def row(self, scores: dict[str, dict], without_gyroscope: dict[str, dict]) -> list[str]:
+        value, alone = scores[self.folder][self.key], without_gyroscope.get(self.folder, {}).get(self.key)
+        decimals = 1 if self.key.endswith(("_ms", "_pct")) else 3
+        missed = self.aim is not None and (value > self.aim if "error" in self.key else value < self.aim)
+        return [
+            SET_NAMES[self.folder],
+            LABELS[self.key],
+            f"**{value:.{decimals}f}**",
+            "–" if alone is None else f"{alone:.{decimals}f}",
+            "; ".join("–" if peer is None else f"{peer:g}" for peer in (self.mobgap, self.skdh)),
+            "–" if self.aim is None else f"{self.aim:g}" + (", **missed**" if missed else ""),
+        ]
 
 
 FIGURES = (
@@ -74,65 +84,95 @@ FIGURES = (
     Figure(CORRIDOR, "toe_off_f1", 0.98, None, 0.997),
     Figure(CORRIDOR, "toe_off_error_ms", 12, None, 27),
     Figure(CORRIDOR, "side_accuracy", 0.99, 0.996),
-    Figure(TREADMILL, "speed_error_mps", 0.04, 0.156, 0.190),
+    Figure(WALKWAY, "heel_strike_f1"),
+    Figure(WALKWAY, "side_accuracy", 0.85, 0.998),
+    Figure(WALKWAY, "asymmetry_error_pct", 3),
     Figure(TREADMILL, "stride_time_error_ms", 10, 33, 5),
-    Figure(TASKS, "walking_f1", 0.85, 0.749, 0.412),
-    Figure(TASKS, "speed_error_mps", 0.10, 0.182, 0.502),
-    Figure(WAIST, "walking_f1", 0.995, 0.994, 0.535),
-    Figure(SHANK, "speed_error_mps", 0.03),
-    Figure(SHANK, "stride_time_error_ms", 10),
+    Figure(SHANK_WALKWAY, "speed_error_mps"),
+    Figure(SHANK_WALKWAY, "asymmetry_error_pct"),
+    Figure(SHANK_TREADMILL, "speed_error_mps", 0.03),
+    Figure(SHANK_TREADMILL, "stride_time_error_ms", 10),
     Figure(INSOLES, "stride_time_error_ms", 10),
 )
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [headers, ["---"] * len(headers), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-
-
-def score_sections(scores: dict[str, dict], without_gyroscope: dict[str, dict]) -> dict[str, str]:
-    rows, unmet, behind = [], [], []
-    for figure in FIGURES:
-        value, label = scores[figure.folder][figure.key], LABELS[figure.key]
-        alone = without_gyroscope.get(figure.folder, {}).get(figure.key)
-        met = figure.reaches(value, figure.aim)
-        peers = ["–" if peer is None else f"{peer:g}" for peer in (figure.mobgap, figure.skdh)]
-        ours = [f"**{figure.text(value)}**", figure.text(alone)]
-        rows.append([SET_NAMES[figure.folder], label, *ours, *peers, f"{figure.aim:g}", "yes" if met else "**no**"])
-        line = f"- {SET_NAMES[figure.folder]}, {label[0].lower()}{label[1:]}: {figure.text(value)}"
-        if not met:
-            unmet.append(f"{line}, against an aim of {figure.aim:g}.")
-        if figure.best_peer is not None and figure.reaches(figure.best_peer, value):
-            behind.append(f"{line}, against the best peer's {figure.best_peer:g}.")
-    headers = ("Set", "Figure", "Gaitlens", "Without gyroscope", "mobgap", "scikit-digital-health", "Aim", "Met")
-    return {
-        "scores": table(headers, rows),
-        "unmet": "\n".join(unmet) or "None.",
-        "behind": "\n".join(behind) or "None.",
-    }
 
 
 def agreement_row(label: str, pairs: agreement.Pairs, decimals: int) -> list[object]:
     errors = np.subtract(*np.array(pairs).T)
     bias, reach = errors.mean(), 1.96 * errors.std(ddof=1)
-    bias_text, low, high = (f"{x:+z.{decimals}f}".replace("-", "−") for x in (bias, bias - reach, bias + reach))
+    bias_text, low, high = (signed(value, decimals) for value in (bias, bias - reach, bias + reach))
     return [label, len(pairs), bias_text, f"{low} to {high}"]
 
 
 def agreement_section(runs: dict[str, Run], scorer: ModuleType) -> str:
     rows = [
         agreement_row(f"{SET_NAMES[folder]}: speed, m/s", agreement.speed_pairs(runs[folder], scorer), 3)
-        for folder in (TREADMILL, TASKS, SHANK)
+        for folder in (SHANK_WALKWAY, SHANK_TREADMILL)
     ]
     rows += [
         agreement_row(f"{SET_NAMES[folder]}: stride time, ms", agreement.stride_time_pairs(runs[folder]), 1)
-        for folder in (TREADMILL, SHANK, INSOLES)
+        for folder in (TREADMILL, SHANK_TREADMILL, INSOLES)
     ]
     rows += [
         agreement_row(f"Corridor: {words}, ms", agreement.event_pairs(runs[CORRIDOR], scorer, kind), 0)
         for kind, words in (("heel_strikes", "heel strikes"), ("toe_offs", "toe-offs"))
     ]
     return table(("Figure", "Pairs", "Bias", "95% limits of agreement"), rows)
+
+
+def sides_section(runs: dict[str, Run], alone: dict[str, Run], scorer: ModuleType) -> str:
+    rows = []
+    for folder in (CORRIDOR, WALKWAY):
+        row: list[object] = [SET_NAMES[folder], len(runs[folder].cases)]
+        for run in (runs[folder], alone[folder]):
+            named = run.only([any(event["side"] for event in r["events"]["heel_strikes"]) for r in run.results])
+            pairs = zip(named.cases, named.results, strict=True)
+            swapped = sum(
+                scorer.events([case], [result], "heel_strike")["side_accuracy"] < 0.5 for case, result in pairs
+            )
+            row.append(f"{len(named.cases)} named, {swapped} swapped")
+        rows.append(row)
+    return table(("Set", "Walks", "With a gyroscope", "Without"), rows)
+
+
+def limps_sentence(trials: list[Trial]) -> str:
+    """The rehabilitation set has no heel strikes, but the foot that is in the air longer takes the longer step."""
+    agree, limps = [], 0
+    for trial in trials:
+        moving_s = trial.case.get("foot_moving_s")
+        if trial.study == REHAB and abs(longer_s := moving_s["right"] - moving_s["left"]) > _CLEAR_LIMP_S:
+            limps += 1
+            values = stride_values(trial.stepped.counted, 1) if trial.stepped else {}
+            if values.get("right_step_time_s") and values["left_step_time_s"]:
+                agree.append(longer_s * (values["right_step_time_s"] - values["left_step_time_s"]) > 0)
+    return (
+        f"the sides are named in {len(agree)} of {limps}, and the longer step is that foot's in {sum(agree)} of those"
+    )
+
+
+def intervals_section(runs: dict[str, Run]) -> str:
+    key = "step_time_asymmetry_pct"
+
+    def held(results: list[dict], key: str, truths: list[float]) -> str:
+        intervals = [result["intervals"][key] for result in results]
+        inside = [low <= truth <= high for (low, high), truth in zip(intervals, truths, strict=True)]
+        return f"{sum(inside)} of {len(inside)}"
+
+    rows = [
+        [
+            SET_NAMES[folder],
+            describe(key).label,
+            held(
+                runs[folder].results, key, [asymmetry_pct(*case["step_time_s"].values()) for case in runs[folder].cases]
+            ),
+        ]
+        for folder in (WALKWAY, SHANK_WALKWAY)
+    ]
+    truths = [truth for _, truth in agreement.outcome_pairs(runs[CORRIDOR])[key]]
+    rows.insert(1, [SET_NAMES[CORRIDOR], describe(key).label, held(runs[CORRIDOR].results, key, truths)])
+    for folder in (SHANK_WALKWAY, SHANK_TREADMILL):
+        truths = [np.mean([mps for *_, mps in case["speeds"]]) for case in runs[folder].cases]
+        rows.append([SET_NAMES[folder], "Walking speed", held(runs[folder].results, "walking_speed_mps", truths)])
+    return table(("Set", "Outcome", "Intervals that held"), rows)
 
 
 def outcomes_section(corridor: Run) -> str:
@@ -155,24 +195,33 @@ def constants_section(runs: dict[str, Run], scorer: ModuleType) -> str:
         as_shipped = np.abs(np.subtract(*np.array(agreement.event_pairs(runs[CORRIDOR], scorer, kind)).T)).mean()
         left_out = agreement.held_out_timing_ms(runs[CORRIDOR], scorer, kind)
         rows.append([constants, f"Corridor: {words} timing, ms", f"{as_shipped:.1f}", f"{left_out:.1f}"])
-    shank = shank_constants.errors_mps(runs[SHANK].folder)
+    shank = shank_constants.errors_mps(runs[SHANK_TREADMILL].folder)
     errors = (f"{np.mean(shank[name]):.3f}" for name in ("As shipped", "Leave one person out"))
-    rows.append(["Shank stride length (2)", f"{SET_NAMES[SHANK]}: speed error, m/s", *errors])
+    rows.append(["Shank stride length (2)", f"{SET_NAMES[SHANK_TREADMILL]}: speed error, m/s", *errors])
     return table(("Constants", "Figure", "As shipped", "Each person left out"), rows)
 
 
 def write_page(shared: Path) -> str:
     scorer, reference = load_scorer(shared), shared / "data/reference"
-    runs = {folder: run_set(reference / folder) for folder in SET_NAMES}
-    alone = {folder: run_set(reference / folder, gyroscope=False) for folder in (CORRIDOR, TREADMILL, TASKS, SHANK)}
+    runs = {folder: run_set(reference / folder) for folder in dict.fromkeys(figure.folder for figure in FIGURES)}
+    alone = {
+        folder: run_set(reference / folder, gyroscope=False)
+        for folder in (CORRIDOR, WALKWAY, TREADMILL, SHANK_TREADMILL)
+    }
     scores, scores_alone = ({k: scorer.judge(r.cases, r.results) for k, r in group.items()} for group in (runs, alone))
     # Speed is withheld without a shank's gyroscope, which the scorer would count as an error of the whole speed.
-    del scores_alone[SHANK]["speed_error_mps"]
-    scores_alone[WAIST] = scores[WAIST]
-
+    del scores_alone[SHANK_TREADMILL]["speed_error_mps"]
+    trials = gather_trials(reference)
     return TEMPLATE.read_text(encoding="utf-8").format(
         version=ALGORITHM_VERSION,
-        **score_sections(scores, scores_alone),
+        **speed_sections(trials, [trial.without_gyroscope() for trial in trials]),
+        scores=table(
+            ("Set", "Figure", "Gaitlens", "Without gyroscope", "Peers", "Aim"),
+            [figure.row(scores, scores_alone) for figure in FIGURES],
+        ),
+        sides=sides_section(runs, alone, scorer),
+        limps=limps_sentence(trials),
+        intervals=intervals_section(runs),
         agreement=agreement_section(runs, scorer),
         outcomes=outcomes_section(runs[CORRIDOR]),
         constants=constants_section(runs, scorer),

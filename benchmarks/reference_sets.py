@@ -15,6 +15,21 @@ from gaitlens.sensors.recording import ReadOptions
 from gaitlens.simulation.trunk import write_sensor_csv
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+REHAB, WALKWAY, CORRIDOR, TREADMILL = "lumbar-rehab", "lumbar-walkway", "lumbar-corridor", "lumbar-treadmill"
+TASKS, PHONE, ACTIGRAPH = "lumbar-daily-tasks", "hip-phone", "hip-actigraph"
+SHANK_TREADMILL, SHANK_WALKWAY, INSOLES = "shank-treadmill", "shank-walkway", "insoles"
+SET_NAMES = {
+    REHAB: "Rehabilitation",
+    WALKWAY: "Walkway",
+    CORRIDOR: "Corridor",
+    TREADMILL: "Treadmill",
+    TASKS: "Household tasks",
+    PHONE: "Hip, phone",
+    ACTIGRAPH: "Hip, ActiGraph",
+    SHANK_WALKWAY: "Walkway, shanks",
+    SHANK_TREADMILL: "Treadmill, shanks",
+    INSOLES: "Insoles",
+}
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,17 @@ people left out. The steps that count depend a little on the weights, so after c
 import argparse
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
 
-from benchmarks.reference_sets import SHARED
-from benchmarks.speed_trials import REHAB, SETS, TASKS, TREADMILL, Trial, gather_trials
-from gaitlens.gait.trunk.course import lengths_walked, modelled_course_m
+from benchmarks.reference_sets import REHAB, SHARED, TASKS, TREADMILL, settings_of
+from benchmarks.speed_trials import SETS, Trial, gather_trials
+from gaitlens.analysis.findings import Findings
+from gaitlens.analysis.walk_test.distance import Distance, choose_distance
 from gaitlens.gait.trunk.speed_error import MEASURED, SDS_IN_90_PCT, Scatter, Speed, SpeedErrors, weigh_turns
 from gaitlens.gait.trunk.step_length import FITTED, Correction
 from gaitlens.gait.trunk.turn_speed import TurnScale
@@ -27,6 +30,7 @@ _PERSON_SD, _WALK_SD, _WEIGHT_SD, _OUTLIER = 0.06, 0.04, 0.1, 0.1
 _REFERENCE_NOISE = {REHAB: 1.4, TREADMILL: 0.6}
 """Assumed heights add to the error; a belt's speed is exact."""
 _SLOWEST_FITTED_MPS = 0.1
+_CHANGE_WEIGHT = 5
 
 
 def person_folds(trials: Sequence[Trial]) -> list[int]:
@@ -97,15 +101,19 @@ def fit_errors(trials: Sequence[Trial]) -> SpeedErrors:
         models_mps[inside] = [trials[i].model_mps(correction) for i in inside]
     model = fit_scatter(trials, models_mps)
     turning = [i for i, trial in enumerate(trials) if trial.stepped and trial.stepped.turn_scales]
+    revisits = [trials[a].person == trials[b].person and "session" in trials[b].case for a, b in pairwise(turning)]
 
     def errors(floor_mps: float, share: float, noise: float) -> SpeedErrors:
         return MEASURED._replace(model=model, turns=Scatter(floor_mps, share), turn_noise=noise)
 
     def score(*turns: float) -> float:
         speeds = [speed_of(trials[i], models_mps[i], errors(*turns)) for i in turning]
-        return _interval_score([trials[i] for i in turning], speeds)
+        # The turns' error is new at each visit while the model's stays, so they weigh less for following a patient.
+        errors_mps = [speed.mps - trials[i].true_mps for speed, i in zip(speeds, turning, strict=True)]
+        change_mps = np.abs(np.diff(errors_mps)[revisits]).sum() / max(sum(revisits), 1)
+        return _interval_score([trials[i] for i in turning], speeds) + _CHANGE_WEIGHT * change_mps
 
-    return errors(*_least(score, (0.04, 0.04, 1.5))) if turning else errors(*MEASURED.turns, MEASURED.turn_noise)
+    return errors(*_least(score, (0.04, 0.04, 1.5)))
 
 
 def left_out_speeds(
@@ -139,9 +147,10 @@ def on_measured_course(trials: Sequence[Trial]) -> list[Trial]:
     return [trial for trial in trials if trial.study == REHAB and trial.case["group"] == "stroke" and trial.stepped]
 
 
-def course_mps(trial: Trial) -> float:
-    lengths = [length for strides in trial.stepped.counted for length in lengths_walked(strides.walk)]
-    return trial.shipped_mps * trial.case["course_m"] / modelled_course_m(lengths)
+def with_course(trial: Trial) -> tuple[Distance, bool]:
+    """What the product makes of the walk once it is told the course, and whether it warns."""
+    findings, settings = Findings(), replace(settings_of(trial.case), course_m=trial.case["course_m"])
+    return choose_distance(trial.stepped, settings, trial.shipped_mps, findings), bool(findings.notices)
 
 
 def _rounded(values: tuple) -> tuple:
@@ -152,10 +161,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--shared", type=Path, default=SHARED)
     trials = [trial for trial in gather_trials(parser.parse_args().shared / "data/reference") if trial.shipped_mps]
-    coursed = on_measured_course(trials)
-    course = fit_scatter(coursed, [course_mps(trial) for trial in coursed])
+    # A walk that gets a warning also gets a wider interval.
+    coursed = [trial for trial in on_measured_course(trials) if not with_course(trial)[1]]
+    errors_mps = [abs(with_course(trial)[0].scale * trial.shipped_mps - trial.true_mps) for trial in coursed]
+    course_sd_mps = float(np.quantile(errors_mps, 0.9)) / SDS_IN_90_PCT
     print("FITTED =", _rounded(fit_correction(trials)))
-    print("MEASURED =", _rounded(fit_errors(trials)._replace(course=course)))
+    print("MEASURED =", _rounded(fit_errors(trials)._replace(course_sd_mps=course_sd_mps)))
     (speeds,) = left_out_speeds(trials, person_folds(trials))
     for study in SETS:
         pairs = [(speed, trial) for speed, trial in zip(speeds, trials, strict=True) if trial.study == study]

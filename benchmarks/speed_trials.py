@@ -6,7 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.reference_sets import cases_of, person_of, settings_of
+from benchmarks.reference_sets import (
+    ACTIGRAPH,
+    CORRIDOR,
+    PHONE,
+    REHAB,
+    TASKS,
+    TREADMILL,
+    WALKWAY,
+    cases_of,
+    person_of,
+    settings_of,
+)
 from gaitlens.analysis.clinic_test import ClinicTest, load_clinic_test
 from gaitlens.analysis.protocols import analyze
 from gaitlens.analysis.walk_test.outcomes import stride_values
@@ -16,11 +27,8 @@ from gaitlens.gait.strides import Signal
 from gaitlens.gait.trunk.axes import find_body_axes
 from gaitlens.gait.trunk.course import lengths_walked
 from gaitlens.gait.trunk.filters import RATE_HZ
-from gaitlens.gait.trunk.steady import Strides
 from gaitlens.gait.trunk.step_length import FITTED, Correction, pendulum_and_terms, pendulum_length_m
 
-REHAB, WALKWAY, CORRIDOR, TREADMILL = "lumbar-rehab", "lumbar-walkway", "lumbar-corridor", "lumbar-treadmill"
-TASKS, PHONE, ACTIGRAPH = "lumbar-daily-tasks", "hip-phone", "hip-actigraph"
 SETS = (REHAB, WALKWAY, CORRIDOR, TREADMILL, TASKS, PHONE, ACTIGRAPH)
 _CORRIDOR_M = 10.0
 
@@ -44,18 +52,24 @@ class Trial:
     def model_mps(self, correction: Correction) -> float:
         return self.shipped_mps * float(np.exp(self.terms @ np.subtract(correction, FITTED)))
 
+    def without_gyroscope(self) -> "Trial":
+        """The truth stays, since the corridor's rests on where the turn was found."""
+        if self.stepped is None:
+            return self
+        alone = _walk_test(self.study, self.case, replace(self.stepped.test, gyr_dps=None))
+        return replace(alone, true_mps=self.true_mps)
 
-def gather_trials(reference: Path, studies: tuple[str, ...] = SETS, *, gyroscope: bool = True) -> list[Trial]:
+
+def gather_trials(reference: Path) -> list[Trial]:
     trials: list[Trial] = []
-    for study in studies:
+    for study in SETS:
         for case in cases_of(reference / study):
             path, settings = reference / study / case["file"], settings_of(case)
             test = load_clinic_test(path, settings.read)
             if case["protocol"] == "daily-life":
                 trials += _daily_life(study, case, test, analyze("daily-life", path, settings).to_json())
             else:
-                stepped = step_through_test(test if gyroscope else replace(test, gyr_dps=None), settings)
-                trials.append(_walk_test(study, case, stepped))
+                trials.append(_walk_test(study, case, test))
     return trials
 
 
@@ -64,9 +78,10 @@ def _pendulum_m(case: Json) -> float:
     return pendulum_length_m(settings.height_cm, settings.sensor_height_cm)
 
 
-def _walk_test(study: str, case: Json, stepped: SteppedTest) -> Trial:
+def _walk_test(study: str, case: Json, test: ClinicTest) -> Trial:
     """In the corridor, the truth is the speed at which the steps of the way out add up to its ten metres."""
-    walks: list[Strides] = stepped.counted
+    stepped = step_through_test(test, settings_of(case))
+    walks = stepped.counted
     if study == CORRIDOR:
         longest = max(walks, key=len)
         way_out = lengths_walked(longest.walk)[0]
