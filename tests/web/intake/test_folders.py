@@ -85,6 +85,9 @@ def test_a_list_among_the_files_decides_unless_a_file_contradicts_it(clinician, 
         "Bestand;Patiëntnummer;Datum\r\na\\walk.csv;p-001;13-3-2025\r\nC:\\f\\b\\walk.csv;P-002;2-4-2025\r\n"
         "P-001.csv;P-002;2-4-2025\r\nd/other.csv;P-002;2-4-2025\r\n"
     )
+    drop(clinician, {"f/list.csv": b"file,who\nwalk.csv,P-002\n"})
+    run_jobs()
+    assert "no column 'patient'" in proposals(clinician)["f/list.csv"]["note"]
     drop(clinician, {"f/list.csv": b"file,patient\nwalk.csv,P-002\n"})
     run_jobs()
     drop(clinician, {path: walk_csv(seed=seed) for seed, path in enumerate(paths)})

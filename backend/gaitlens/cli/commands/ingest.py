@@ -7,9 +7,7 @@ from typing import Annotated
 
 import typer
 
-from gaitlens.cli.data_dir import DataDir, user_named
-from gaitlens.clinic.config import load_config
-from gaitlens.clinic.core import open_existing_clinic
+from gaitlens.cli.data_dir import DataDir, clinic_in, user_named
 from gaitlens.clinic.intake import ingest as intake
 from gaitlens.clinic.intake.file_list import read_list
 from gaitlens.problems import InputError
@@ -33,7 +31,7 @@ def ingest(
 ) -> None:
     """File the recordings that a list names, and queue their analysis. A second run stores nothing."""
     lines = read_list(file_list, date_order=date_order, sheet=sheet)
-    clinic = open_existing_clinic(load_config(data_dir))
+    clinic = clinic_in(data_dir)
     with clinic.session() as db:
         clinician = user_named(db, user)
     if not clinician.is_clinical:

@@ -40,7 +40,11 @@ def propose_date(path: str, contents: Contents) -> tuple[dt.date | None, str | N
         return None, f"Its name could mean {' or '.join(map(str, named))}. Enter the date."
     if not named:
         return None, "Neither its name nor a clock that was set gives a date. Enter it."
-    return named[0], "This date lies in the future. Check it." if named[0] > dt.date.today() else None
+    if not EARLIEST_SET_CLOCK <= named[0] <= dt.date.today():
+        return named[0], "This is an unlikely date for a recording. It may be a date of birth: check it."
+    if "/" in path and not dates_in(path.partition("/")[2]):
+        return named[0], "Only the whole folder's name has a date, which may be that of the export. Check it."
+    return named[0], None
 
 
 def visit_beside(patient: Patient, day: dt.date, contents: Contents) -> dt.date:

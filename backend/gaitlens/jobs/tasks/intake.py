@@ -1,6 +1,5 @@
 """Reads a waiting file, to propose where it belongs."""
 
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -32,9 +31,14 @@ def _contents(path: Path) -> Contents:
     try:
         return Contents(**asdict(survey(path)))
     except InputError as error:
-        if path.stat().st_size < LARGEST_QUICK_BYTES:
-            with suppress(InputError):
-                return Contents(lines=read_list(path, required=("patient", "file")))
         if isinstance(error, AmbiguousInput):
-            return Contents(question=error.question.text)
-        return Contents(refusal=error.message)
+            found = Contents(question=error.question.text)
+        else:
+            found = Contents(refusal=error.message)
+        if path.stat().st_size < LARGEST_QUICK_BYTES:
+            try:
+                return Contents(lines=read_list(path, required=("patient", "file")))
+            except InputError as as_list:
+                if error.code == "no_samples" and as_list.code in ("missing_column", "duplicate_column", "ragged_row"):
+                    found.refusal = f"It holds no samples, and cannot be used as a list either. {as_list.message}"
+        return found
