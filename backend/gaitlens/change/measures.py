@@ -83,8 +83,8 @@ class Measure:
 
     @property
     def spoken_unit(self) -> str:
-        """Left out where the label has said it, as in "Steps a day"."""
-        return "" if self.unit in self.label.lower().split() else self.unit
+        """Left out where an outcome's label has said it, as in "Steps a day"."""
+        return "" if self.protocol and self.unit in self.label.lower().split() else self.unit
 
 
 @dataclass(frozen=True, kw_only=True)

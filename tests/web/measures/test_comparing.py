@@ -67,3 +67,4 @@ def test_the_clinics_recovery_has_it(admin, tug):
         seen_twice(admin, {"own_tug": (20, 20 - gain_s)})
     found = ok(admin.get("/api/v1/recovery", params={"measure": "own_tug.total"}))
     assert "median change in Timed Up and Go (TUG) was −4 s, and 3 of 5 patients" in found["summary"][0]
+    assert "go with the test by staff?" in admin.get("/cohort/recovery", params={"measure": "own_tug.total"}).text
