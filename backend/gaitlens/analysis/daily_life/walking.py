@@ -11,7 +11,7 @@ from gaitlens.gait.trunk.axes import AXIS_LABELS
 from gaitlens.gait.trunk.bout_measures import WINDOW_S, MeasuredBout, Measures
 from gaitlens.gait.trunk.exercise import Rhythmic
 from gaitlens.gait.trunk.mounting import in_walking_posture
-from gaitlens.gait.trunk.placement import LIMBS, PLACES, place_each_walk
+from gaitlens.gait.trunk.placement import LIMBS, PLACES, likeliest_place, place_each_walk
 from gaitlens.gait.trunk.quality import Values
 from gaitlens.sensors.spans import seconds_inside, within
 
@@ -53,12 +53,19 @@ class WalkingBouts:
         return self._only(seconds_inside(spans_s, starts_s, ends_s) > (ends_s - starts_s) / 2)
 
     def share_on_limb(self) -> tuple[float, Place]:
-        """Of the walking time, and the limb that had most of it."""
+        """Of the walking time, and the limb that had most of it.
+
+        Walks that are each too close to call may still be clear together. The share is then that of all their votes.
+        """
         time_s = dict.fromkeys(PLACES, 0.0)
         for bout, place in zip(self.bouts, self.places, strict=True):
             time_s[place] += bout.end_s - bout.start_s
         on_limb_s = sum(time_s[limb] for limb in LIMBS)
-        return on_limb_s and on_limb_s / (on_limb_s + time_s["trunk"]), max(LIMBS, key=time_s.__getitem__)
+        share = on_limb_s and on_limb_s / (on_limb_s + time_s["trunk"])
+        votes = sum((bout.place_votes for bout in self.bouts), np.zeros(len(PLACES)))
+        if (overall := likeliest_place(votes)) != "trunk":
+            return max(share, float(votes[1:].sum() / votes.sum())), overall
+        return share, max(LIMBS, key=time_s.__getitem__)
 
     def measured_on_trunk(self, *, nowhere: bool) -> "WalkingBouts":
         """A bout on a limb keeps its time and steps. All else assumes the trunk."""
