@@ -40,7 +40,7 @@ from gaitlens.sensors.wear import correct_wear, find_wear
 def analyze_daily_life(
     path: Path, settings: Settings, progress: Progress = no_progress, on_block: Callable[[Block], None] | None = None
 ) -> Result:
-    """Wear, days, bouts and the 36 gait outcomes of Zheng et al. 2022, with the activity states."""
+    """Wear, days, bouts, the gait outcomes of Zheng et al. 2022 and walking capacity, with the activity states."""
     return analyze_recording(open_recording(path, settings.read), settings, progress, on_block)
 
 
