@@ -3,7 +3,7 @@
 from typing import Literal
 
 from gaitlens.change.compare import Comparison
-from gaitlens.change.verdicts import Overall, find
+from gaitlens.change.verdicts import Overall
 
 Direction = Literal[
     "worse", "mixed", "probably_worse", "too_early", "no_clear_change", "probably_better", "better", "not_judged"
@@ -24,9 +24,9 @@ def too_early_to_judge(comparison: Comparison) -> bool:
 
 
 def direction_of(comparison: Comparison) -> Direction:
-    """Walking is expected to be worse soon after surgery. A score that is surely worse is never excused."""
+    """Walking and timed tests are expected to be worse soon after surgery. A worse report is never excused."""
     overall = comparison.overall
-    if too_early_to_judge(comparison) and find(comparison.scores).verdict not in ("worsened", "mixed"):
+    if too_early_to_judge(comparison) and comparison.reported.verdict not in ("worsened", "mixed"):
         return "too_early"
     if overall.probably:
         return "probably_worse" if overall.probably == "worse" else "probably_better"

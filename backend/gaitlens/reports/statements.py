@@ -26,7 +26,8 @@ OTHERS_CAVEAT = "Many of these move with walking speed, so a change in speed alo
 IMPORTANCE_METHOD = (
     "A change matters when it reaches a published important change. It is that of the patient's condition where "
     "the diagnosis or operation names one that has a figure, and otherwise from other groups of patients. "
-    "Where there is none, Gaitlens says so and sets none of its own."
+    "Where there is none, Gaitlens says so and sets none of its own. A clinic's own measure has the figure that the "
+    "clinic entered."
 )
 
 

@@ -1,9 +1,15 @@
 import io
 import json
+from dataclasses import replace
+from datetime import date
 
 import pypdf
 from fhir.resources.R4B.bundle import Bundle
 
+from gaitlens.change.direction import direction_of
+from gaitlens.change.records import AnswerRecord, SurgeryRecord
+from gaitlens.questionnaires.own_measure import Definition
+from tests.reports import visits
 from tests.service.records import ok
 from tests.web.measures.definitions import INDEX, LEG_PAIN, OXFORD, TUG, define, edit, seen_twice
 
@@ -68,3 +74,11 @@ def test_the_clinics_recovery_has_it(admin, tug):
     found = ok(admin.get("/api/v1/recovery", params={"measure": "own_tug.total"}))
     assert "median change in Timed Up and Go (TUG) was −4 s, and 3 of 5 patients" in found["summary"][0]
     assert "go with the test by staff?" in admin.get("/cohort/recovery", params={"measure": "own_tug.total"}).text
+
+
+def test_a_slower_timed_test_soon_after_surgery_is_too_early_to_judge():
+    operated = replace(visits.PATIENT, surgeries=[SurgeryRecord(date=date(2025, 5, 5), kind="Knee replacement")])
+    for by_staff, direction in ((True, "too_early"), (False, "worse")):
+        instrument = Definition(**TUG | {"by_staff": by_staff}).instrument("own_tug")
+        before, after = ([AnswerRecord(id=1, instrument=instrument, scores={"total": each})] for each in (12, 20))
+        assert direction_of(visits.compared(before, after, operated)) == direction

@@ -151,9 +151,7 @@ def _finding(finding: Finding, it: str, is_: str) -> str | None:
     deciding = [each for each in finding.telling if each.verdict == finding.verdict and each.beyond_noise]
     if finding.verdict in ("improved", "worsened") and all(each.matters is False for each in deciding):
         words = words.replace(" than before.", " than before, but only a little.")
-    if finding.way and any(
-        (each.verdict, each.probably) != (finding.verdict, finding.probably) for each in finding.telling
-    ):
+    if finding.way and len({(each.verdict, each.probably) for each in finding.telling}) > 1:
         words = f"overall, {words}"
     return words[0].upper() + words[1:]
 
@@ -184,8 +182,8 @@ def _named(measure: Measure, visits: Sequence[VisitRecord]) -> tuple[str, str, s
     """A line's group, label and scale."""
     way = "" if measure.better == "neither" else f"{measure.better} is better"
     if measure.protocol:
-        unit = _UNITS.get(measure.unit, measure.spoken_unit)
-        return _PLACES[measure.protocol], _OUTCOMES[measure.key], ", ".join(filter(None, (unit, way)))
+        label, unit = _OUTCOMES.get(measure.key, measure.label), _UNITS.get(measure.unit, measure.spoken_unit)
+        return _PLACES[measure.protocol], label, ", ".join(filter(None, (unit, way)))
     answers = (each for visit in visits for each in visit.answers)
     instrument = next(each.instrument for each in answers if each.instrument.key == measure.instrument)
     label = f"{topic} ({instrument.short_name})" if (topic := _TOPICS.get(instrument.key)) else measure.label
