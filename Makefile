@@ -4,13 +4,13 @@ PYTHON ?= python3
 TORCH ?= torch==2.13.0
 BIN := .venv/bin
 
-.PHONY: demo test lint system-packages clean
+.PHONY: demo test lint system-packages fhir-server clean
 
 demo: .venv/.core
 	$(BIN)/gaitlens demo
 
 # The tests start many processes, each of which would compile the source again where Python may not keep bytecode.
-test: lint system-packages
+test: lint system-packages fhir-server
 	$(BIN)/python -m compileall -q backend
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
@@ -22,6 +22,9 @@ lint: .venv/.all
 
 system-packages:
 	sh .ci/system-packages
+
+fhir-server: system-packages
+	sh .ci/fhir-server
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -36,4 +39,4 @@ $(BIN)/python:
 	touch $@ .venv/.core
 
 clean:
-	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .import_linter_cache
+	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .import_linter_cache tests/service/medplum/node_modules

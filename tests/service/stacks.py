@@ -172,3 +172,18 @@ class S3(Daemon):
             "s3_access_key": "testing",
             "s3_secret_key": "testing",
         }
+
+
+class Medplum(Daemon):
+    """An independent FHIR server, which keeps its records in memory."""
+
+    home = Path(__file__).with_name("medplum")
+
+    def __init__(self):
+        self.node = find_program("node")
+        if not (self.home / "node_modules/@medplum/fhir-router").is_dir():
+            missing("Medplum, which `make test` installs where it has npm")
+        super().__init__()
+
+    def command(self):
+        return [self.node, str(self.home / "server.js"), str(self.port)]

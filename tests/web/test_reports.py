@@ -12,7 +12,10 @@ from pydantic import ValidationError
 from gaitlens.analysis.catalogue import CATALOGUE
 from gaitlens.clinic.audit.schemas import AuditSearch
 from gaitlens.clinic.audit.service import search
-from gaitlens.reports.fhir import UCUM, fhir_bundle
+from gaitlens.reports.fhir.bundle import Bundle as EmptyBundle
+from gaitlens.reports.fhir.bundle import Site
+from gaitlens.reports.fhir.datatypes import UCUM
+from gaitlens.reports.fhir.resources import fhir_bundle
 from tests.reports.visits import PATIENT, SPEED, estimate, pages_of, recording, visit, week
 from tests.service.records import add_patient, add_result, add_visit, ok, refused
 
@@ -101,6 +104,7 @@ def all_text(response):
         "patients/{patient}/comparison.fhir.json",
         "visits/{after}/report.pdf",
         "visits/{after}/report.fhir.json",
+        "visits/{after}/report.fhir.json?bundle=transaction",
         "patients/{patient}/outcomes.csv",
         "outcomes.xlsx",
     ],
@@ -164,7 +168,8 @@ def test_only_exact_concepts_have_loinc_and_a_withheld_outcome_has_no_value(clin
 
 def test_fhir_marks_all_of_a_simulated_patient_and_the_estimate_of_a_simulated_model():
     visits = [visit("2025-01-06", [recording(week(1.0), estimates=[estimate(1, 1.0, 0.2, simulated=True)])])]
-    real, simulated = (fhir_bundle(replace(PATIENT, simulated=flag), visits, [], b"%PDF") for flag in (False, True))
+    empty = (EmptyBundle(replace(PATIENT, simulated=flag), Site("a"), "collection") for flag in (False, True))
+    real, simulated = (fhir_bundle(each, visits, [], b"%PDF") for each in empty)
     Bundle.model_validate(simulated)
     assert all("HTEST" in str(entry["resource"]["meta"]) for entry in simulated["entry"])
     (marked,) = [entry["resource"] for entry in real["entry"] if "meta" in entry["resource"]]

@@ -1,5 +1,6 @@
 """How an installation is set up. Each field is read from the environment as GAITLENS_FIELD."""
 
+import re
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -41,6 +42,8 @@ class Config(BaseSettings):
     oidc_roles_claim: str = "groups"
     oidc_roles: dict[str, Literal["admin", "clinician", "researcher"]] = {}
 
+    fhir_patient_system: str | None = None
+
     log_level: Literal["info", "warning", "error"] = "info"
     demo: bool = False
 
@@ -48,6 +51,13 @@ class Config(BaseSettings):
     @classmethod
     def _absolute(cls, folder: Path) -> Path:
         return folder.expanduser().resolve()
+
+    @field_validator("fhir_patient_system")
+    @classmethod
+    def _is_a_uri(cls, system: str | None) -> str | None:
+        if system is not None and not re.fullmatch(r"(https?://|urn:)[^\s|]+", system):
+            raise ValueError("give a URI, such as https://hospital.example/mrn or urn:oid:1.2.3")
+        return system
 
     @model_validator(mode="after")
     def _oidc_is_complete(self) -> Self:

@@ -8,9 +8,9 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session, sessionmaker
 
 from gaitlens.clinic.config import Config
-from gaitlens.clinic.database import SQLITE_FILE, create_engine, lock
+from gaitlens.clinic.database import SQLITE_FILE, create_engine
 from gaitlens.clinic.migrate import is_up_to_date, migrate
-from gaitlens.clinic.orm.installation import InstallationFact
+from gaitlens.clinic.orm.installation import set_once
 from gaitlens.clinic.storage import open_store
 from gaitlens.problems import InputError
 
@@ -52,10 +52,7 @@ class Clinic:
 
     def _set_once(self, name: str, proposal: str) -> str:
         with self.session() as db:
-            lock(db.connection(), "installation")
-            fact = db.get(InstallationFact, name) or InstallationFact(name=name, value=proposal)
-            db.add(fact)
-            return fact.value
+            return set_once(db, name, proposal)
 
     def close(self) -> None:
         self.engine.dispose()

@@ -10,6 +10,7 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from gaitlens.bundled import FRONTEND_DIR
 from gaitlens.clinic.core import Clinic
+from gaitlens.clinic.site import site_id
 from gaitlens.version import __version__
 from gaitlens.web import operation
 from gaitlens.web.api.routers import ROUTERS as API_ROUTERS
@@ -34,6 +35,8 @@ def routers() -> Iterator[tuple[str, APIRouter]]:
 def create_app(clinic: Clinic) -> FastAPI:
     """Jobs are only queued here: `web.server.serve` also starts what runs them."""
     clinic.claim_purpose()
+    with clinic.session() as db:
+        site_id(db)  # Made now, so that a backup from before the first export holds it.
     app = FastAPI(
         title="Gaitlens",
         version=__version__,

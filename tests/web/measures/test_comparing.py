@@ -63,6 +63,7 @@ def test_every_report_has_it_and_a_name_stays_text(admin):
     load, timed = (each["resource"] for each in bundle["entry"] if each["resource"]["resourceType"] == "Observation")
     assert (timed["valueQuantity"]["value"], timed["valueQuantity"]["code"]) == (10.8, "s")
     assert (timed["category"][0]["coding"][0]["code"], load["valueQuantity"].get("code")) == ("exam", None)
+    assert timed["code"]["coding"][0]["system"].startswith("urn:gaitlens:site:")
     pdf = pypdf.PdfReader(io.BytesIO(admin.get(f"/api/v1/patients/{patient_id}/comparison.pdf").content))
     assert f"{name} (TUG)" in pdf.pages[0].extract_text()
     assert "Tests by staff" in pdf.pages[0].extract_text()

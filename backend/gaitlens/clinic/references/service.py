@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from uuid import uuid4
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, contains_eager
@@ -11,22 +10,20 @@ from gaitlens.analysis.conditions import Conditions, usual_conditions
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.cohorts.alike import measured_alike
 from gaitlens.clinic.cohorts.groups import Member, members, sort_into_groups
-from gaitlens.clinic.database import find, lock
+from gaitlens.clinic.database import find
 from gaitlens.clinic.errors import Conflict, FieldError
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.cohorts import Which
-from gaitlens.clinic.orm.installation import InstallationFact
 from gaitlens.clinic.orm.patients import Recording, StoredResult, Visit, fold
 from gaitlens.clinic.orm.references import ClinicReference, ReferenceMember
 from gaitlens.clinic.references.healthy import age_at, healthy_standing
 from gaitlens.clinic.references.schemas import NewReference, ReferenceView
+from gaitlens.clinic.site import site_id
 from gaitlens.common import Protocol
 from gaitlens.problems import InputError
 from gaitlens.reference.group import FEWEST_PEOPLE, GroupSummary, group_reference, summarise_group
 from gaitlens.reference.group_file import ReferenceFile, read_reference_file
 from gaitlens.reference.standing import Standing
-
-_SITE = "reference_site"
 
 
 def list_references(db: Session, protocol: Protocol | None = None) -> Sequence[ClinicReference]:
@@ -64,8 +61,6 @@ def add_reference(
     db: Session, user: User | None, name: str, protocol: Protocol, recording_ids: Sequence[int]
 ) -> ClinicReference:
     """Each recording counts from when it has a result."""
-    lock(db.connection(), "installation")
-    db.add(db.get(InstallationFact, _SITE) or InstallationFact(name=_SITE, value=uuid4().hex))
     reference = _add(db, user, "reference.create", ClinicReference(name=name, protocol=protocol))
     db.add_all(ReferenceMember(reference_id=reference.id, recording_id=each) for each in recording_ids)
     db.flush()
@@ -77,7 +72,7 @@ def import_reference(db: Session, user: User | None, content: bytes) -> ClinicRe
         file = read_reference_file(content)
     except InputError as error:
         raise FieldError("file", error.message, error.code) from None
-    if file.site == _site(db):
+    if file.site == site_id(db):
         message = (
             "This reference was made here. From a file, its people could not be left out of their own comparison, "
             "so make it again from the stored patients."
@@ -92,10 +87,6 @@ def _add(db: Session, user: User | None, action: str, reference: ClinicReference
     db.flush()
     audit.record(db, user, action, subject_id=reference.id)
     return reference
-
-
-def _site(db: Session) -> str | None:
-    return db.scalar(sa.select(InstallationFact.value).filter_by(name=_SITE))
 
 
 def export_reference(db: Session, user: User | None, reference: ClinicReference) -> ReferenceFile:
@@ -157,7 +148,7 @@ def _aggregates(db: Session, reference: ClinicReference, people: Sequence[Member
         return ReferenceFile.model_validate(reference.imported)
     simulated = any(member.patient.simulated for member in people)
     group = _summarise(reference.protocol, people)
-    return ReferenceFile(name=reference.name, site=_site(db) or "", simulated=simulated, group=group)
+    return ReferenceFile(name=reference.name, site=site_id(db), simulated=simulated, group=group)
 
 
 def _summarise(protocol: Protocol, people: Sequence[Member]) -> GroupSummary:

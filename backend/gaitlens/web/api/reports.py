@@ -10,17 +10,20 @@ from gaitlens.change.compare import Comparison
 from gaitlens.change.records import PatientRecord, VisitRecord
 from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.comparisons import service as comparisons
+from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.accounts import User
 from gaitlens.clinic.orm.patients import Patient, Visit
 from gaitlens.clinic.outcome_export import Export, export_of
 from gaitlens.clinic.patients.wearing import Wearing, last_placement
 from gaitlens.clinic.questionnaires.service import of_visits
+from gaitlens.clinic.site import site_id
 from gaitlens.clinic.storage import Store
 from gaitlens.common import Json
 from gaitlens.reports.comparison.as_json import comparison_json
 from gaitlens.reports.comparison.sentences import summarise
-from gaitlens.reports.fhir import fhir_bundle
+from gaitlens.reports.fhir.bundle import Bundle, BundleType, Site
+from gaitlens.reports.fhir.resources import fhir_bundle
 from gaitlens.reports.patient.result import comparison_result_pdf, visit_result_pdf
 from gaitlens.reports.patient.wearing import wearing_pdf
 from gaitlens.reports.pdf.comparison import comparison_pdf
@@ -34,6 +37,7 @@ from gaitlens.web.rendering import attachment
 router = APIRouter(tags=["reports"])
 
 Spreadsheet = Literal["csv", "xlsx"]
+Packing = Annotated[BundleType, Query(description="A server takes a transaction, and may be sent it again.")]
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -60,7 +64,9 @@ def get_comparison_pdf(comparison: Compared, user: Reader, db: Db) -> Response:
 
 
 @router.get("/patients/{patient_id}/comparison.fhir.json", response_class=Response)
-def get_comparison_fhir(comparison: Compared, user: Reader, db: Db) -> Response:
+def get_comparison_fhir(
+    comparison: Compared, user: Reader, db: Db, clinic: ThisClinic, bundle: Packing = "collection"
+) -> Response:
     _log(db, user, "export_fhir", comparison)
     summary = summarise(comparison)
     conclusion = [
@@ -71,8 +77,9 @@ def get_comparison_fhir(comparison: Compared, user: Reader, db: Db) -> Response:
         *(each.message for each in comparison.warnings if each.level == "serious"),
     ]
     visits = (comparison.before, comparison.after)
-    bundle = fhir_bundle(comparison.patient, visits, conclusion, _comparison_pdf(db, comparison))
-    return _fhir(bundle, f"{comparison.patient.code}-comparison")
+    empty = Bundle(comparison.patient, _site(db, clinic), bundle)
+    filled = fhir_bundle(empty, visits, conclusion, _comparison_pdf(db, comparison))
+    return _fhir(filled, f"{comparison.patient.code}-comparison")
 
 
 @router.get("/visits/{visit_id}/report.pdf", response_class=Response)
@@ -82,10 +89,11 @@ def get_visit_pdf(visit_id: int, user: Reader, db: Db, clinic: ThisClinic) -> Re
 
 
 @router.get("/visits/{visit_id}/report.fhir.json", response_class=Response)
-def get_visit_fhir(visit_id: int, user: Reader, db: Db, clinic: ThisClinic) -> Response:
+def get_visit_fhir(visit_id: int, user: Reader, db: Db, clinic: ThisClinic, bundle: Packing = "collection") -> Response:
     patient, visit = _visited(db, clinic.store, user, "export_fhir", visit_id)
-    bundle = fhir_bundle(patient, [visit], visit_sentences(visit), visit_pdf(patient, visit))
-    return _fhir(bundle, f"{patient.code}-{visit.date}")
+    empty = Bundle(patient, _site(db, clinic), bundle)
+    filled = fhir_bundle(empty, [visit], visit_sentences(visit), visit_pdf(patient, visit))
+    return _fhir(filled, f"{patient.code}-{visit.date}")
 
 
 @router.get("/patients/{patient_id}/handout.pdf", response_class=Response)
@@ -146,6 +154,10 @@ def _visited(db: Session, store: Store, user: User, action: str, visit_id: int) 
 
 def _pdf(content: bytes, name: str) -> Response:
     return Response(content, media_type="application/pdf", headers=attachment(f"{name}.pdf"))
+
+
+def _site(db: Session, clinic: Clinic) -> Site:
+    return Site(site_id(db), clinic.config.fhir_patient_system)
 
 
 def _fhir(bundle: Json, name: str) -> Response:

@@ -1,0 +1,1 @@
+"""Visits as FHIR R4."""
