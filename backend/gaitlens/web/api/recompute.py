@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter
 
+from gaitlens.clinic.audit import service as audit
 from gaitlens.clinic.database import find
 from gaitlens.clinic.orm.patients import Patient
 from gaitlens.clinic.recordings.recompute import RecomputeView, recompute_view, start_recompute
@@ -24,7 +25,9 @@ def recompute_clinic(user: Clinician, db: Db) -> RecomputeView:
 
 @router.get("/patients/{patient_id}/recompute")
 def get_patient_recompute(patient_id: int, user: Reader, db: Db) -> RecomputeView:
-    return recompute_view(db, user, find(db, Patient, patient_id))
+    patient = find(db, Patient, patient_id)
+    audit.record(db, user, "patient.view", patient_id=patient.id)
+    return recompute_view(db, user, patient)
 
 
 @router.post("/patients/{patient_id}/recompute", status_code=202)
