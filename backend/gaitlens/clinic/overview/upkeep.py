@@ -12,6 +12,7 @@ from gaitlens.analysis.result import ALGORITHM_VERSION
 from gaitlens.clinic.comparisons.retests import adopted_noise
 from gaitlens.clinic.core import Clinic
 from gaitlens.clinic.database import lock
+from gaitlens.clinic.orm.imports import IMPORT
 from gaitlens.clinic.orm.jobs import Job
 from gaitlens.clinic.orm.overview import SUMMARISE, PatientChange, PatientSummary
 from gaitlens.clinic.orm.patients import Patient, Recording, StoredResult, Visit
@@ -44,12 +45,13 @@ def outdated_patients(db: Session) -> sa.Select:
 
 
 def catch_up(clinic: Clinic, most_here: int = MOST_WITHIN_A_REQUEST) -> int | None:
-    """Summarises a few patients at once, and leaves more to a job, whose id it returns. Runs its own transactions."""
+    """Summarises a few patients at once, in its own transactions. For more, it returns the job to wait for."""
     with clinic.session() as db:
         patient_ids = db.scalars(outdated_patients(db).limit(most_here + 1)).all()
         if len(patient_ids) > most_here:
-            unfinished = sa.select(Job.id).where(Job.kind == SUMMARISE, Job.status.in_(["queued", "running"]))
-            return db.scalar(unfinished) or enqueue(db, SUMMARISE, lane="quick").id
+            # An import goes first: it would give way to the job after each of its batches.
+            unfinished = Job.kind.in_([SUMMARISE, IMPORT]), Job.status.in_(["queued", "running"])
+            return db.scalar(sa.select(Job.id).where(*unfinished)) or enqueue(db, SUMMARISE, lane="quick").id
     if patient_ids:
         refresh(clinic, patient_ids)
     return None
