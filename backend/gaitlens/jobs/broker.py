@@ -66,7 +66,7 @@ def _connect(connection: Connection) -> None:
         cause: BaseException | None = error
         while cause and not isinstance(cause, ssl.SSLCertVerificationError):
             cause = cause.__cause__ or cause.__context__
-        if cause:
+        if isinstance(cause, ssl.SSLCertVerificationError):
             log.warning(
                 "Redis's certificate was refused (%s). In GAITLENS_BROKER_URL, use the host name on the certificate, "
                 "and name a private authority with ?ssl_ca_certs=FILE.",
