@@ -23,8 +23,12 @@ def test_from_a_folder_to_recordings_of_which_one_is_then_moved(sign_in, clinici
         (tmp_path / "study" / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / "study" / path).write_bytes(content)
     page = sign_in(path="/intake")
-    page.get_by_label("Choose a folder").set_input_files(tmp_path / "study")
+    drag = {"x": 400, "y": 200, "data": {"items": [], "files": [str(tmp_path / "study")], "dragOperationsMask": 1}}
+    devtools = page.context.new_cdp_session(page)
+    for step in ("dragEnter", "dragOver", "drop"):
+        devtools.send("Input.dispatchDragEvent", drag | {"type": step})
     expect(page.locator("#summary")).to_have_text("3 files are ready to be filed. 2 need your check. 1 cannot be used.")
+    page.get_by_label("Choose a folder").set_input_files(tmp_path / "study")
     assert_accessible(page)
 
     page.get_by_label("Patient of study/new/<b>2025-03-06.csv").fill("P-003")
@@ -34,7 +38,7 @@ def test_from_a_folder_to_recordings_of_which_one_is_then_moved(sign_in, clinici
     page.get_by_role("button", name="File 1 ticked file").click()
     expect(page.locator("#summary")).to_contain_text("4 files were filed. 1 needs your check.")
 
-    page.get_by_role("link", name="Open").last.click()
+    page.get_by_role("row").filter(has_text="2025-03-06.csv").get_by_role("link", name="Open").click()
     page.get_by_role("button", name="Wrong patient?").click()
     page.get_by_label("The right patient's code").fill("P-001")
     page.get_by_role("button", name="Move the recording").click()
