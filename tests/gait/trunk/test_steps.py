@@ -10,7 +10,7 @@ from gaitlens.common import GRAVITY_MPS2
 from gaitlens.gait.trunk.course import Length, modelled_course_m
 from gaitlens.gait.trunk.sides import _take_turns, find_sides
 from gaitlens.gait.trunk.smoothing import highest_near, smooth
-from gaitlens.gait.trunk.step_length import Correction, step_lengths_m, walking_speed_mps
+from gaitlens.gait.trunk.step_length import Correction, step_lengths_m
 from gaitlens.gait.trunk.steps import find_heel_strikes
 from gaitlens.gait.trunk.turns import turns_from_yaw
 from gaitlens.simulation.trunk import Walker, simulate_trunk_walk
@@ -79,7 +79,7 @@ def test_standing_has_no_steps(samples):
     acc_mps2 = np.random.default_rng(0).normal(0, 0.03, (samples, 3))
     strikes_s = find_heel_strikes(acc_mps2)
     assert len(strikes_s) == 0
-    assert walking_speed_mps(strikes_s, step_lengths_m(acc_mps2, strikes_s, 1.0)) is None
+    assert len(step_lengths_m(acc_mps2, strikes_s, 1.0)) == 0
 
 
 def test_without_its_corrections_the_model_is_the_inverted_pendulum():
@@ -110,8 +110,7 @@ def test_a_pause_has_no_length_and_does_not_slow_the_walk():
     paused_s = np.delete(strikes_s, range(10, 16))
     lengths_m = step_lengths_m(acc_mps2, paused_s, 1.0)
     assert np.flatnonzero(np.isnan(lengths_m)).tolist() == [9]
-    unbroken_mps = walking_speed_mps(strikes_s, step_lengths_m(acc_mps2, strikes_s, 1.0))
-    assert walking_speed_mps(paused_s, lengths_m) == pytest.approx(unbroken_mps)
+    assert np.delete(lengths_m, 9) == pytest.approx(step_lengths_m(acc_mps2, strikes_s, 1.0).mean())
 
 
 def test_turns_are_measured_through_pelvic_rotation_and_gyroscope_offset():

@@ -1,4 +1,4 @@
-"""Step length and speed from the trunk: an inverted pendulum, corrected for the way in which the person walks."""
+"""Step length from the trunk: an inverted pendulum, corrected for the way in which the person walks."""
 
 from typing import NamedTuple
 
@@ -146,11 +146,3 @@ def _measure_harmonics(
             harmonics[2, stride] += share * (acc_mps2[i, 1] - right) * once_a_stride
             harmonics[4, stride] += share * (acc_mps2[i, 0] - up) * once_a_step * once_a_step
             once_a_stride *= advance
-
-
-def walking_speed_mps(heel_strikes_s: Times, lengths_m: NDArray[np.float64]) -> float | None:
-    """Distance over time of the steps that have a length; None if fewer than two have."""
-    known = np.isfinite(lengths_m)
-    if known.sum() < 2:
-        return None
-    return float(lengths_m[known].sum() / np.diff(heel_strikes_s)[known].sum())
