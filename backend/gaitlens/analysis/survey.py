@@ -38,5 +38,7 @@ def _kind_of_test(path: Path) -> Protocol | None:
     """By the walk test's own judgement of where its sensor was."""
     stepped = step_through_test(load_clinic_test(path, ReadOptions()), _ANY_ADULT)
     if stepped.limb:
-        return "shank" if stepped.limb == "lower leg" else None
+        # A sensor high on the shank is often taken for one on the thigh. The shank test checks a gyroscope's motion.
+        may_be_shank = stepped.limb == "thigh" and stepped.test.gyr_dps is not None
+        return "shank" if stepped.limb == "lower leg" or may_be_shank else None
     return "walk-test" if any(strides.walk.wearing == "trunk" for strides in stepped.counted) else None

@@ -112,10 +112,15 @@ def test_copies_and_lone_shanks_are_not_sure(clinician, run_jobs):
     for code in ("P-001", "P-002"):
         add_patient(clinician, code=code)
     copies = dict.fromkeys(("P-001 2025-03-03.csv", "P-002 2025-03-03.csv"), walk_csv())
+    drop(clinician, {"P-001 2025-03-03 R.csv": walk_csv(seed=1)})
     drop(clinician, copies | {"P-001 2025-03-03 L.csv": shank_csvs()["left"], "x.csv": shank_csvs()["right"]})
     run_jobs()
     doubts = {path: set(each["doubts"]) for path, each in proposals(clinician).items()}
-    shanks = {"P-001 2025-03-03 L.csv": {"side"}, "x.csv": {"patient", "date", "side"}}
+    shanks = {
+        "P-001 2025-03-03 L.csv": {"side"},
+        "x.csv": {"patient", "date", "side"},
+        "P-001 2025-03-03 R.csv": {"protocol"},
+    }
     assert doubts == {path: {"file"} for path in copies} | shanks
 
 

@@ -11,7 +11,7 @@ from gaitlens.clinic.imports.reading.cells import some
 from gaitlens.clinic.intake import clues
 from gaitlens.clinic.intake.filing import already_filed, recordings_with
 from gaitlens.clinic.intake.matching import Matcher
-from gaitlens.clinic.intake.names import side_named
+from gaitlens.clinic.intake.names import side_named, without_side
 from gaitlens.clinic.intake.pairs import UNPAIRED, group_files
 from gaitlens.clinic.intake.schemas import Contents, Listed, Placing, Proposal
 from gaitlens.clinic.orm.intake import WaitingFile
@@ -47,6 +47,7 @@ def propose(db: Session, files: Sequence[WaitingFile]) -> list[Proposal]:
         proposals.append(proposal)
     placed = {each.id: each for each in proposals if each.status == "unsure"}
     _doubt_copies(files, placed)
+    _doubt_unlike_twins(placed)
     _doubt_lone_shanks(placed)
     for each in placed.values():
         each.status = "unsure" if each.doubts else "sure"
@@ -145,6 +146,14 @@ def _doubt_copies(files: Sequence[WaitingFile], placed: dict[int, Proposal]) -> 
         for each in same if len(same) > 1 else ():
             other = next(copy for copy in same if copy is not each)
             each.doubts["file"] = f"It is a copy of {other.path}. File only the right one."
+
+
+def _doubt_unlike_twins(placed: dict[int, Proposal]) -> None:
+    """A leg that hardly swings can pass for a trunk."""
+    shanks = {without_side(each.path) for each in placed.values() if each.protocol == "shank"}
+    for each in placed.values():
+        if each.protocol != "shank" and side_named(each.path, each.patient) and without_side(each.path) in shanks:
+            each.doubts["protocol"] = "It is named like the other leg of a shank file. Check the kind."
 
 
 def _doubt_lone_shanks(placed: dict[int, Proposal]) -> None:
