@@ -1,6 +1,7 @@
 """Give each result its measurement conditions, derived from what release 1.0.0 stored."""
 
 import json
+import re
 import zlib
 
 import sqlalchemy as sa
@@ -9,6 +10,9 @@ from alembic import op
 revision = "0003"
 down_revision = "0002"
 
+ACTIGRAPH = re.compile(
+    r"ActiGraph (w?(GT\dX|ActiSleep)(\+|Plus|-?BT)?|(GT9X )?Link|Insight( Watch)?|CPW\d\d|LEAP|simulated)", re.I
+)
 RECORDINGS = sa.table("recordings", sa.column("id"), sa.column("options", sa.JSON))
 RESULTS = sa.table(
     "results",
@@ -44,8 +48,7 @@ def _conditions(body: dict, settings: dict, options: dict) -> dict:
         "algorithm_version": body["algorithm_version"],
         "activity_model": body["activity"].get("model", {}).get("id"),
         "placement": options.get("placement"),
-        # After the maker's name, release 1.0.0 kept whatever an ActiGraph's file said, which could name the wearer.
-        "device": "ActiGraph" if (summary["device"] or "").startswith("ActiGraph") else summary["device"],
+        "device": _device(summary["device"]),
         "sample_rate_hz": round(summary["nominal_rate_hz"] or summary["sample_rate_hz"]),
         "speed_source": source if "walking_speed_mps" in body["outcomes"] else None,
         "course_m": settings["course_m"],
@@ -53,3 +56,8 @@ def _conditions(body: dict, settings: dict, options: dict) -> dict:
         "sensor_height_cm": settings["sensor_height_cm"] if at_trunk else None,
         "valid_days": sum(day["valid"] for day in body["days"]) if protocol == "daily-life" else None,
     }
+
+
+def _device(name: str | None) -> str | None:
+    """Release 1.0.0 copied an ActiGraph's type from the file's header, where it may be free text."""
+    return "ActiGraph" if name and name.startswith("ActiGraph") and not ACTIGRAPH.fullmatch(name) else name

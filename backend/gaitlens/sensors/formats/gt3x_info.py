@@ -15,7 +15,7 @@ from gaitlens.tables.table import normalise_header
 _TICKS_AT_1970 = 621_355_968_000_000_000
 _SMALL_FILE_BYTES = 2**16
 _DEVICE_TYPE = re.compile(
-    r"w?(GT\dX|ActiSleep)(\+|Plus|-?BT)?|(GT9X )?Link|Insight( Watch)?|CPW\d\d|LEAP", re.IGNORECASE
+    r"w?(GT\dX|ActiSleep)(\+|Plus|-?BT)?|(GT9X )?Link|Insight( Watch)?|CPW\d\d|LEAP|simulated", re.IGNORECASE
 )
 
 
