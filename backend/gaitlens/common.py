@@ -1,4 +1,4 @@
-"""Type names that every layer shares."""
+"""Type names and progress callbacks that every layer shares."""
 
 from collections.abc import Callable
 from typing import Any, Literal
@@ -19,3 +19,8 @@ GRAVITY_MPS2 = 9.80665
 
 def no_progress(_share: float) -> None:
     """The progress callback of a caller who does not watch."""
+
+
+def progress_between(progress: Progress, start: float, end: float) -> Progress:
+    """The callback of one stage, which takes the whole from `start` to `end`."""
+    return lambda share: progress(start + share * (end - start))

@@ -13,7 +13,7 @@ from gaitlens.learning.groups.signatures import SignatureComparison
 from gaitlens.problems import Notice
 from gaitlens.reports.figures.activity import signature_figure
 from gaitlens.reports.figures.groups import violin_figure
-from gaitlens.reports.wording import counted
+from gaitlens.wording import counted
 
 _MOST_VIOLINS = 6
 _MOST_NAMED = 3

@@ -17,7 +17,8 @@ from gaitlens.change.recovery import (
 )
 from gaitlens.clinic.cohorts.recovery import Recovery
 from gaitlens.common import Json
-from gaitlens.reports.wording import counted, span_text
+from gaitlens.reports.wording import span_text
+from gaitlens.wording import counted
 
 _SETTLED_FROM_DAY = FOLLOW_UPS[2].first_day
 _FEW_PATIENTS = 20

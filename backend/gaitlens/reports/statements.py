@@ -4,7 +4,8 @@ from gaitlens.analysis.catalogue import PROTOCOL_LABELS
 from gaitlens.change.noise import FALSE_CHANGE_RATE
 from gaitlens.change.records import RecordingRecord, VisitRecord
 from gaitlens.change.repeats import valid_days
-from gaitlens.reports.wording import counted, day_text, duration_text, moment_text, span_text
+from gaitlens.reports.wording import duration_text, moment_text, span_text
+from gaitlens.wording import counted, day_text
 
 INTENDED_USE = (
     "Gaitlens is for research and evaluation. It is not a certified medical device, makes no diagnosis, and does not "

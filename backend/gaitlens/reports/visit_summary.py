@@ -7,7 +7,7 @@ from gaitlens.change.repeats import distinct, repeats_of, valid_days
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Protocol
 from gaitlens.reference.standing import Standing
-from gaitlens.reports.wording import counted
+from gaitlens.wording import counted
 
 _OUTCOMES_SAID = 2
 

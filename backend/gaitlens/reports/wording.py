@@ -1,15 +1,10 @@
-"""Dates, durations and counts as people write them."""
+"""Moments, durations and intervals as people write them."""
 
 from collections.abc import Sequence
-from datetime import date, datetime
+from datetime import datetime
 
 from gaitlens.analysis.catalogue.outcome import Outcome
-
-
-def day_text(value: date | str) -> str:
-    """As "2 Mar 2026", which no reader can take for the third of February."""
-    day = datetime.fromisoformat(value) if isinstance(value, str) else value
-    return f"{day.day} {day:%b %Y}"
+from gaitlens.wording import counted, day_text
 
 
 def moment_text(value: datetime | str) -> str:
@@ -26,10 +21,6 @@ def duration_text(seconds: float) -> str:
     if minutes < 48 * 60:
         return f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
     return f"{seconds / 86_400:.1f}".removesuffix(".0") + " days"
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def interval_text(outcome: Outcome, interval: Sequence[float] | None) -> str:

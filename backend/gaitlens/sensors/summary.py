@@ -13,6 +13,7 @@ from gaitlens.sensors.decoded import Findings, Header
 from gaitlens.sensors.limits import MAX_SPAN_S
 from gaitlens.sensors.recording import RecordingSummary, Samples
 from gaitlens.sensors.timeline import Timeline, longest_step_s
+from gaitlens.wording import counted
 
 EPOCH = datetime(1970, 1, 1)
 _YEAR_2200_S = 7.3e9
@@ -163,15 +164,11 @@ def spoken_duration(duration_s: float) -> str:
     return f"{duration_s / 60:.0f} min" if duration_s < 7200 else f"{duration_s / 3600:.1f} h"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def _damage_notices(findings: Findings) -> Iterator[Notice]:
     if findings.damaged_blocks:
         where = f", the first at {findings.first_damage}" if findings.first_damage else ""
         yield Notice(
-            "damaged_blocks", f"Left out {_counted(findings.damaged_blocks, 'damaged part')} of the file{where}."
+            "damaged_blocks", f"Left out {counted(findings.damaged_blocks, 'damaged part')} of the file{where}."
         )
     if findings.reading.cut:
         yield Notice(
@@ -192,7 +189,7 @@ def _gap_notices(gaps_s: list[Span], idle_sleep_s: list[Span], duration_s: float
         yield Notice(
             "gaps",
             f"No samples for {spoken_duration(lost_s)} of {spoken_duration(duration_s)}, in "
-            f"{_counted(len(gaps_s), 'gap')}. Nothing was filled in.",
+            f"{counted(len(gaps_s), 'gap')}. Nothing was filled in.",
             "caution" if lost_s > 0.01 * duration_s else "info",
         )
     if idle_sleep_s:
@@ -200,7 +197,7 @@ def _gap_notices(gaps_s: list[Span], idle_sleep_s: list[Span], duration_s: float
         yield Notice(
             "idle_sleep",
             f"The device slept for {spoken_duration(slept_s)} while it lay still, in "
-            f"{_counted(len(idle_sleep_s), 'spell')}, and measured nothing then.",
+            f"{counted(len(idle_sleep_s), 'spell')}, and measured nothing then.",
             "info",
         )
 
@@ -221,19 +218,19 @@ def _clock_notices(header: Header, timeline: Timeline, given_rate_hz: float | No
         share = bridged / (bridged + timeline.samples)
         yield Notice(
             "samples_dropped",
-            f"Interpolated {_counted(bridged, 'missing sample')} ({share:.2%}), never over more than "
+            f"Interpolated {counted(bridged, 'missing sample')} ({share:.2%}), never over more than "
             f"{longest_step_s(header.rate_hz) * 1000:.0f} ms.",
             "info" if share < 0.02 else "caution",
         )
     if stray := timeline.stray_samples:
         yield Notice(
             "stray_samples",
-            f"Left out {_counted(stray, 'isolated sample')}, with a wrong time or at far too low a rate.",
+            f"Left out {counted(stray, 'isolated sample')}, with a wrong time or at far too low a rate.",
         )
     if backward := timeline.backward_samples:
         yield Notice(
             "clock_went_back",
-            f"The clock jumps back. Left out {_counted(backward, 'sample')} whose time had already passed.",
+            f"The clock jumps back. Left out {counted(backward, 'sample')} whose time had already passed.",
             "serious" if backward > 0.05 * timeline.samples else "caution",
         )
     if timeline.hours_set_back:
@@ -245,7 +242,7 @@ def _value_notices(tally: SampleTally, samples: int) -> Iterator[Notice]:
         share = clipped / samples
         yield Notice(
             "clipping",
-            f"The sensor's limit of {tally.limit_g:.2g} g was reached in {_counted(clipped, 'sample')} ({share:.2%}). "
+            f"The sensor's limit of {tally.limit_g:.2g} g was reached in {counted(clipped, 'sample')} ({share:.2%}). "
             "Those peaks are cut off.",
             "info" if share < 0.001 else "caution" if share < 0.05 else "serious",
         )

@@ -6,8 +6,9 @@ from pydantic_core import to_json
 from gaitlens.analysis.catalogue import PROTOCOL_LABELS, describe
 from gaitlens.analysis.catalogue.papers import paper_finding
 from gaitlens.reference.sentences import range_text
-from gaitlens.reports.wording import counted, day_text, duration_text, moment_text, span_text
+from gaitlens.reports.wording import duration_text, moment_text, span_text
 from gaitlens.version import __version__
+from gaitlens.wording import counted, day_text
 
 
 def install(env: Environment) -> None:

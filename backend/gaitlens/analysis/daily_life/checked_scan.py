@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gaitlens.analysis.daily_life.scan import Scan, scan_recording
-from gaitlens.common import Progress, Span, no_progress
+from gaitlens.common import Progress, Span, no_progress, progress_between
 from gaitlens.sensors.calibration import GOOD_ENOUGH_MG, Correction, GravityCheck, check_against_gravity
 from gaitlens.sensors.clock import DAY_S, HOUR_S
 from gaitlens.sensors.faults import find_faults
@@ -34,12 +34,14 @@ def scan_and_check(
 ) -> CheckedScan:
     """A second pass follows a fault, or a calibration that the first day did not foretell."""
     early = _first_day_correction(recording)
-    scan = scan_recording(recording, pendulum_m, not_worn_s, early, _part(progress, 0, _FIRST_PASS), on_block)
+    scan = scan_recording(
+        recording, pendulum_m, not_worn_s, early, progress_between(progress, 0, _FIRST_PASS), on_block
+    )
     faults_s = find_faults(scan.postures)
     gravity = check_against_gravity(scan.postures.outside(faults_s), early)
     if gravity.correction is not early or faults_s:
         del scan
-        left_out_s, rest = union([*not_worn_s, *faults_s]), _part(progress, _FIRST_PASS, 0.99)
+        left_out_s, rest = union([*not_worn_s, *faults_s]), progress_between(progress, _FIRST_PASS, 0.99)
         scan = scan_recording(recording, pendulum_m, left_out_s, gravity.correction, rest, None)
     return CheckedScan(scan, gravity, faults_s)
 
@@ -59,7 +61,3 @@ def _first_day_correction(recording: Recording) -> Correction | None:
         if (check.error_before_mg or 0) <= GOOD_ENOUGH_MG:
             return None
     return check.correction
-
-
-def _part(progress: Progress, start: float, end: float) -> Progress:
-    return lambda share: progress(start + share * (end - start))

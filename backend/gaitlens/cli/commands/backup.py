@@ -11,7 +11,7 @@ from gaitlens.clinic.backup import restore as restore_backup
 from gaitlens.clinic.config import load_config
 from gaitlens.clinic.core import open_existing_clinic
 from gaitlens.problems import InputError
-from gaitlens.reports.wording import counted
+from gaitlens.wording import counted
 
 
 def backup(folder: Annotated[Path, typer.Argument(help="A new folder.")], data_dir: DataDir = None) -> None:

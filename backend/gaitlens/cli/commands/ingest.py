@@ -11,7 +11,7 @@ from gaitlens.cli.data_dir import DataDir, clinic_in, user_named
 from gaitlens.clinic.intake import ingest as intake
 from gaitlens.clinic.intake.file_list import read_list
 from gaitlens.problems import InputError
-from gaitlens.reports.wording import counted
+from gaitlens.wording import counted
 
 
 class DateOrder(StrEnum):

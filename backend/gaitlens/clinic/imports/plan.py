@@ -7,7 +7,6 @@ from typing import Literal
 from sqlalchemy.orm import Session
 
 from gaitlens.clinic.imports.planned import PlannedForm, PlannedPatient, PlannedVisit, stored_patients
-from gaitlens.clinic.imports.reading.dates import day_text
 from gaitlens.clinic.imports.reading.rows import UNNAMED_SURGERY, FilledForm, Row, VisitRow
 from gaitlens.clinic.imports.reading.words import AnsweredPhase
 from gaitlens.clinic.imports.schemas import Counts, RowView
@@ -18,6 +17,7 @@ from gaitlens.clinic.patients.doubts import record_doubts
 from gaitlens.clinic.questionnaires.service import side_for
 from gaitlens.clinic.visits.service import phase_on
 from gaitlens.common import Json
+from gaitlens.wording import day_text
 
 PhaseSource = Literal["dates", "labels"]
 

@@ -4,13 +4,13 @@ import datetime as dt
 from typing import Any
 
 from gaitlens.clinic.imports.reading.cells import Unreadable
-from gaitlens.clinic.imports.reading.dates import day_text
 from gaitlens.clinic.imports.reading.mapped_table import Reading
 from gaitlens.clinic.imports.reading.rows import FilledForm
 from gaitlens.clinic.imports.schemas import ColumnView
 from gaitlens.clinic.imports.targets import RECORD_TARGETS, Target
 from gaitlens.clinic.questionnaires.service import score_lines
 from gaitlens.common import Side
+from gaitlens.wording import day_text
 
 _EXAMPLES = 3
 _LONGEST_EXAMPLE = 40

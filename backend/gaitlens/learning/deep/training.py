@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from gaitlens.common import Progress, no_progress
+from gaitlens.common import Progress, no_progress, progress_between
 from gaitlens.learning.arrays import Floats, spread_evenly
 from gaitlens.learning.deep.architectures import Kind, one_thread, probabilities
 from gaitlens.learning.deep.attribution import input_keys, mean_profile, totals
@@ -33,13 +33,15 @@ _COALITIONS_FOR_A_MEAN = 160
 
 def train_on_walks(cases: Cases, plan: Plan, progress: Progress) -> Model:
     cutting, effort = read_options(plan.network, plan.budget)
-    read = read_walks(cases, plan, cutting, _part(progress, 0, 0.03))
+    read = read_walks(cases, plan, cutting, progress_between(progress, 0, 0.03))
     cases, examples = read.cases, read.examples
     folds = outer_folds(cases, plan)
     with one_thread():
-        ensembles, predictions = cross_validate(examples, folds, plan, _part(progress, 0.03, 0.7))
-        final = tuned_ensemble(examples, cast(Kind, plan.model_name), effort, plan.seed, _part(progress, 0.7, 0.83))
-        explained = _explain_groups(examples, folds, ensembles, plan, _part(progress, 0.83, 0.95))
+        ensembles, predictions = cross_validate(examples, folds, plan, progress_between(progress, 0.03, 0.7))
+        final = tuned_ensemble(
+            examples, cast(Kind, plan.model_name), effort, plan.seed, progress_between(progress, 0.7, 0.83)
+        )
+        explained = _explain_groups(examples, folds, ensembles, plan, progress_between(progress, 0.83, 0.95))
     description = _describe(examples, final, effort, explained)
     fold_of = fold_of_patient(cases, folds)
     card = assess(cases, plan, folds, predictions, outcome_models(cases, plan, folds), description, fold_of)
@@ -59,14 +61,10 @@ def cross_validate(
     kind, effort = cast(Kind, plan.model_name), read_options(plan.network, plan.budget)[1]
     ensembles, positive = [], np.zeros(len(examples.y))
     for done, fold in enumerate(folds):
-        part = _part(progress, done / len(folds), (done + 1) / len(folds))
+        part = progress_between(progress, done / len(folds), (done + 1) / len(folds))
         ensembles.append(tuned_ensemble(examples[fold.train], kind, effort, plan.seed, part))
         positive[fold.test] = estimates(ensembles[-1].networks, examples[fold.test].walks)
     return ensembles, np.column_stack([1 - positive, positive])
-
-
-def _part(progress: Progress, start: float, end: float) -> Progress:
-    return lambda share: progress(start + share * (end - start))
 
 
 def _background(examples: Examples) -> Background:

@@ -11,7 +11,8 @@ from gaitlens.change.repeats import walked_s
 from gaitlens.change.verdicts import Finding
 from gaitlens.common import Protocol
 from gaitlens.reports.comparison.standing import standing_sentence
-from gaitlens.reports.wording import counted, span_text
+from gaitlens.reports.wording import span_text
+from gaitlens.wording import counted
 
 _MOST_SPELT_OUT = 2
 _FULL_WEEK_DAYS = 7

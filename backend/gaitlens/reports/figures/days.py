@@ -12,8 +12,8 @@ from gaitlens.analysis.result import Result
 from gaitlens.common import Json, Span
 from gaitlens.reports.day_lines import DayLine
 from gaitlens.reports.figures import theme
-from gaitlens.reports.wording import counted
 from gaitlens.sensors.spans import union
+from gaitlens.wording import counted
 
 _NO_CLOCK = datetime(2001, 1, 1)
 SPELL_COLOURS = {"walking": theme.INK, "cycling": theme.GREEN, "running": theme.PURPLE}

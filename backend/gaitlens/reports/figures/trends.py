@@ -7,7 +7,7 @@ from itertools import pairwise
 from gaitlens.common import Json
 from gaitlens.reports.figures import theme
 from gaitlens.reports.trends import Point, Trend
-from gaitlens.reports.wording import day_text
+from gaitlens.wording import day_text
 
 
 def trend_figure(trend: Trend, surgery_dates: Sequence[date]) -> Json:

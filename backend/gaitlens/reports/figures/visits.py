@@ -15,7 +15,7 @@ from gaitlens.reports.figures.activity import fingerprint_figure
 from gaitlens.reports.figures.changes import shares_figure
 from gaitlens.reports.figures.days import daily_figures, walk_lengths_figure
 from gaitlens.reports.figures.strides import stride_figure
-from gaitlens.reports.wording import day_text
+from gaitlens.wording import day_text
 
 Captioned = list[tuple[str, Json]]
 STRIDES_NOTE = "The line is the mean stride and the band one standard deviation, from each visit's latest recording."

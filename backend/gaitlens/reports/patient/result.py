@@ -8,7 +8,7 @@ from gaitlens.common import Json
 from gaitlens.reports.patient.words import Handout, comparison_handout, visit_handout
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.frame import single_page
-from gaitlens.reports.wording import day_text
+from gaitlens.wording import day_text
 
 _MEANINGS = {
     "Probably": "“Probably” means that the change points that way, but could still be chance.",

@@ -8,7 +8,7 @@ from gaitlens.clinic.patients.wearing import Placement
 from gaitlens.reports.figures import theme
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.frame import single_page
-from gaitlens.reports.wording import day_text
+from gaitlens.wording import day_text
 
 _WHERE: dict[Placement, str] = {
     "hip": "at the side of your hip, and always on the same side",

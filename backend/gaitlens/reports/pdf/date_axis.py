@@ -4,7 +4,7 @@ import math
 from datetime import date
 
 from gaitlens.common import Json
-from gaitlens.reports.wording import day_text
+from gaitlens.wording import day_text
 
 _MOST_TICKS = 3
 

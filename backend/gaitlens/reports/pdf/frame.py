@@ -9,8 +9,8 @@ from gaitlens.reports.figures.visits import EstimateSection
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.pdf.typeset import typeset
 from gaitlens.reports.statements import MODEL_CAVEAT, SIMULATED_MODEL, SIMULATED_PATIENT
-from gaitlens.reports.wording import day_text
 from gaitlens.version import __version__
+from gaitlens.wording import day_text
 
 
 def report(title: str, patient: PatientRecord, dates: Sequence[tuple[str, str]], body: Sequence[Json]) -> bytes:

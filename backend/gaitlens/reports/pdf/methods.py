@@ -8,8 +8,8 @@ from gaitlens.common import Json, Protocol
 from gaitlens.questionnaires.instrument import Instrument
 from gaitlens.reports.pdf import blocks
 from gaitlens.reports.statements import INTENDED_USE, provenance
-from gaitlens.reports.wording import day_text
 from gaitlens.version import __version__
+from gaitlens.wording import day_text
 
 _PROTOCOL_METHODS: dict[Protocol, str] = {
     "daily-life": "An accelerometer worn on the trunk. Walking is told from cycling and running, and each outcome is "

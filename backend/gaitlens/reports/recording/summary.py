@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from gaitlens.analysis.catalogue import describe
 from gaitlens.analysis.result import Result
 from gaitlens.problems import Notice
-from gaitlens.reports.wording import counted, duration_text
+from gaitlens.reports.wording import duration_text
+from gaitlens.wording import counted
 
 
 @dataclass(frozen=True)

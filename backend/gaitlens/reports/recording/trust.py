@@ -4,7 +4,8 @@ from datetime import datetime, timedelta
 
 from gaitlens.analysis.result import Result
 from gaitlens.common import Span
-from gaitlens.reports.wording import counted, duration_text, moment_text
+from gaitlens.reports.wording import duration_text, moment_text
+from gaitlens.wording import counted
 
 _MOUNTINGS_SHOWN = 8
 

@@ -14,6 +14,7 @@ from gaitlens.tables import Table, is_missing
 from gaitlens.tables.dates import day_number_date, depends_on_order, proven_orders
 from gaitlens.tables.missing_codes import missing_codes
 from gaitlens.tables.numbers import parse_number
+from gaitlens.wording import day_text
 
 _PLACEHOLDER = re.compile(r"[0\W]+|[9\W]+|.*9999.*|(1899\W12\W3[01]|1900\W01\W0[01]|0?[01]\W0?[01]\W1900)([ T][0:]+)?")
 _STATED_ORDERS = {"dmy": r"(?i)\b(dd|tt|jj)\Wmm\W", "mdy": r"(?i)\bmm\Wdd\W"}
@@ -51,10 +52,6 @@ def read_dates(table: Table, headers: Mapping[str, list[str]], questions: Questi
         cell, day = max(day_numbers.items())
         questions.notices.append(f"Some dates are a spreadsheet's day numbers: {cell} was read as {day_text(day)}.")
     return values
-
-
-def day_text(day: dt.date) -> str:
-    return f"{day.day} {day:%b %Y}"
 
 
 def _says_no_date(cell: str) -> bool:
